@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from cdu_hen.network.graph import Network
@@ -50,7 +52,15 @@ class Chain:
     def advance(self, moves: int, temperature: float, seed: int) -> None:
         """Try so many moves. The temperature is a share of a typical unit's yearly cost."""
         cost = self._cost
-        climate = Climate(temperature * cost, self.penalty * cost, LOOK_WINDOW * cost, LOOK_STEPS, self._odds)
+        climate = Climate(
+            temperature * cost,
+            self.penalty * cost,
+            LOOK_WINDOW * cost,
+            LOOK_STEPS,
+            self._odds,
+            0,
+            len(self.draft.lanes),
+        )
         feasible = anneal(self.tables, self.draft, self._layers, self._scratch, climate, moves, seed)
         step = PENALTY_STEP if feasible < FEASIBLE_SHARE else 1 / PENALTY_STEP
         self.penalty = min(max(self.penalty * step, LEAST_PENALTY), MOST_PENALTY)
@@ -73,5 +83,9 @@ def _odds(problem: Problem) -> np.ndarray:
         Move.HARDWARE: not problem.existing,
         Move.PUMPAROUND: not (problem.pumparounds and problem.pumparounds.circuits),
     }
-    odds = np.cumsum([0 if useless.get(move) else ODDS[move] for move in Move])
-    return odds / odds[-1]
+    return cumulative({move: odds for move, odds in ODDS.items() if not useless.get(move)})
+
+
+def cumulative(odds: Mapping[Move, float]) -> np.ndarray:
+    sums = np.cumsum([odds.get(move, 0) for move in Move])
+    return sums / sums[-1]

@@ -18,7 +18,9 @@ from cdu_hen.network.starts import utilities_alone
 from cdu_hen.polish.polish import polish
 from cdu_hen.search.chain import Chain
 from cdu_hen.search.drafts import network_of
-from cdu_hen.search.parts import Group, Part, Pool, collect, separable
+from cdu_hen.search.parts import separable
+from cdu_hen.search.pool import Pool
+from cdu_hen.search.prospecting import Prospector
 from cdu_hen.search.tables import tabulate
 
 # Temperatures are shares of a typical unit's yearly cost.
@@ -30,9 +32,10 @@ COLDEST = 0.003
 RANKED_STARTS = 4
 STAGES = 40  # temperatures in a cycle, at the least
 LONGEST_STAGE = 30_000  # moves; the deadline is looked at between stages
-POOLING_STAGE = 8000  # moves between two looks for sub-networks, where those are pooled
+POOLING_STAGE = 12_000  # moves between two looks for sub-networks, where those are pooled
 # Such a stage is warmer, and ends in a quench, so that a sub-network is pooled at its cost and not at a chance one.
 POOLING_HEAT, QUENCH_SHARE, QUENCH = 1.15, 0.25, 0.05
+PROSPECTING_SHARE = 0.5  # of such a stage's moves, which go to single groups
 FIRST_STAGE = 500  # moves, before the speed is known
 WORTH_POLISHING = 0.006  # above the best, relative
 
@@ -46,6 +49,7 @@ class Cycle:
     moves: int
     seconds: float
     seed: int
+    pool: Pool | None
 
     def temperature(self, progress: float) -> float:
         levels = np.log([self.hottest, WARM_COOLING * self.hottest, COLDEST])
@@ -56,7 +60,7 @@ class Cycle:
 class Outcome:
     chain: Chain
     moves: int
-    parts: dict[Group, Part]
+    pool: Pool | None
 
 
 class Annealer:
@@ -65,37 +69,38 @@ class Annealer:
     def __init__(self, problem: Problem, archive: Archive) -> None:
         self.problem, self.archive, self.tables = problem, archive, tabulate(problem)
         self._first_start = rate_plant(problem).rating.network if problem.plant else utilities_alone(problem)
-        self._pool = Pool(problem) if separable(problem) else None
+        self._pool = Pool(problem, self.tables.terms[0].typical_cost) if separable(problem) else None
 
     @property
     def pools(self) -> bool:
         return self._pool is not None
 
-    def plan(self, chance: random.Random, moves: int, seconds: float, *, explore: bool) -> Cycle:
+    def plan(self, chance: random.Random, moves: int, seconds: float, *, explore: bool, apart: bool = False) -> Cycle:
+        """A cycle `apart` sees nothing of what others find while it runs."""
         ranked = self.archive.ranked(RANKED_STARTS)
         if explore or not ranked:
             start, temperatures = self._first_start, EXPLORING
         else:
             start, temperatures = ranked[int(chance.random() ** 2 * len(ranked))].rating.network, REFINING
         hottest = math.exp(chance.uniform(*map(math.log, temperatures)))
-        return Cycle(start, hottest, moves, seconds, chance.getrandbits(31))
+        pool = self._pool.fork() if self._pool and apart else self._pool
+        return Cycle(start, hottest, moves, seconds, chance.getrandbits(31), pool)
 
     def run(self, cycle: Cycle, deadline: Deadline) -> Outcome:
         chain, chance = Chain(self.problem, self.tables, cycle.start), random.Random(cycle.seed)
+        prospector = Prospector(self.problem, self.tables, cycle.pool) if cycle.pool else None
         started, made, progress = time.monotonic(), 0, 0.0
-        parts: dict[Group, Part] = {}
-        longest = min(POOLING_STAGE if self._pool else LONGEST_STAGE, math.ceil(cycle.moves / STAGES))
+        longest = min(POOLING_STAGE if prospector else LONGEST_STAGE, math.ceil(cycle.moves / STAGES))
         stage = min(longest, FIRST_STAGE)
         while progress < 1 and not deadline.passed:
-            temperature, quench = cycle.temperature(progress), int(QUENCH_SHARE * stage) if self._pool else 0
-            chain.advance(stage - quench, temperature * (POOLING_HEAT if quench else 1), chance.getrandbits(31))
-            if quench:
-                chain.quench(quench, QUENCH * temperature, chance.getrandbits(31))
-                collect(self.problem, chain.draft, parts)
+            if prospector:
+                _pooling_stage(chain, prospector, stage, cycle.temperature(progress), chance)
+            else:
+                chain.advance(stage, cycle.temperature(progress), chance.getrandbits(31))
             made, spent = made + stage, max(time.monotonic() - started, 1e-3)
             progress = max(made / cycle.moves, spent / cycle.seconds)
             stage = math.ceil(min(longest, cycle.moves - made, made / spent * cycle.seconds / STAGES))
-        return Outcome(chain, made, parts)
+        return Outcome(chain, made, cycle.pool)
 
     def harvest(self, outcome: Outcome, deadline: Deadline, *, hurried: bool = False) -> float:
         """Offer a cycle's networks, and the best that its groups make with earlier ones. Returns its objective.
@@ -107,12 +112,13 @@ class Annealer:
         objective = (
             self._offer(network_of(self.problem, shelved[0])) if hurried else self._shelves(outcome.chain, deadline)
         )
-        if self._pool and (best := self.archive.best):
+        if self._pool and outcome.pool and (best := self.archive.best):
             polished = Chain(self.problem, self.tables, best.rating.network)
             polished.advance(0, 1.0, 0)
+            self._pool.absorb(outcome.pool)
             for draft in (polished.draft, *shelved):
-                collect(self.problem, draft, outcome.parts)
-            cover = self._pool.best_cover(outcome.parts, deadline)
+                self._pool.collect(draft)
+            cover = self._pool.best_cover(deadline)
             if cover and self._promising(self._offer(cover)) and not hurried:
                 self._offer(polish(self.problem, cover, deadline))
         return objective
@@ -145,3 +151,12 @@ class Annealer:
     def _offer(self, network: Network) -> float:
         found = self.archive.offer(network, "search")
         return found.objective if found else math.inf
+
+
+def _pooling_stage(chain: Chain, prospector: Prospector, moves: int, temperature: float, chance: random.Random) -> None:
+    on_groups = int(PROSPECTING_SHARE * moves) if prospector.pool.divides else 0
+    quench = int(QUENCH_SHARE * (moves - on_groups))
+    chain.advance(moves - on_groups - quench, POOLING_HEAT * temperature, chance.getrandbits(31))
+    chain.quench(quench, QUENCH * temperature, chance.getrandbits(31))
+    prospector.pool.collect(chain.draft)
+    prospector.prospect(on_groups, chance)

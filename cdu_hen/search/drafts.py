@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -19,33 +19,50 @@ EXTRA_UNITS = 20
 Step = tuple[int, float]  # token, bias
 
 
+def plain(draft: Draft) -> Draft:
+    """The same memory, with fields taken by index, which is many times quicker from Python than by attribute."""
+    return Draft(*(array.view(np.ndarray) for array in draft))
+
+
 def draft_of(problem: Problem, network: Network) -> Draft:
     """The network, which need not balance, with its bypasses closed: they can only narrow an approach."""
     network = network.without_idle()
-    numbers, slots = stream_numbers(problem), {unit.name: slot for slot, unit in enumerate(network.exchangers)}
-    hardware = {name: number for number, name in enumerate(problem.existing)}
-    paths = [list(_steps(network.paths.get(name, ()), slots, network.duties)) for name in problem.stream]
-    room = UNITS_PER_STREAM * len(paths) + EXTRA_UNITS
+    longest = max(map(len, _paths(problem, network).values()), default=0)
+    count = len(problem.streams)
+    room = UNITS_PER_STREAM * count + EXTRA_UNITS
     draft = Draft(
-        blank(records.UNIT, len(slots) + room + records.SPARE_UNITS),
-        blank(records.LANE, len(paths)),
-        blank(records.STEP, len(paths), max(map(len, paths)) + room + records.SPARE_STEPS),
+        blank(records.UNIT, len(network.exchangers) + room + records.SPARE_UNITS),
+        blank(records.LANE, count),
+        blank(records.STEP, count, longest + room + records.SPARE_STEPS),
         blank(records.TOTALS, 1),
     )
-    for unit, exchanger in zip(draft.units, network.exchangers, strict=False):
-        unit.stream = numbers[exchanger.hot], numbers[exchanger.cold]
-        unit.duty, unit.hardware = exchanger.duty, hardware.get(exchanger.name, NONE)
-        unit.q_out, unit.working, unit.stale = (1.0, 1.0), True, True
-    for lane, steps, path, stream in zip(draft.lanes, draft.steps, paths, problem.streams, strict=True):
-        lane.length, lane.stale = len(path), True
-        lane.least, lane.most = stream.duty_range
-        steps[: len(path)] = [(token, bias, 0.0) for token, bias in path]
+    draft.lanes.least, draft.lanes.most = zip(*(stream.duty_range for stream in problem.streams), strict=True)
     for circuit in problem.pumparounds.circuits if problem.pumparounds else ():
         duty = min(max(network.heat_on(circuit.stream), circuit.min_duty), circuit.max_duty)
-        lane = draft.lanes[numbers[circuit.stream]]
+        lane = draft.lanes[stream_numbers(problem)[circuit.stream]]
         lane.least = lane.most = min(circuit.candidates, key=lambda listed: abs(listed - duty), default=duty)
-    draft.totals.slots, draft.totals.repiped = len(slots), True
+    write(problem, network, draft)
     return draft
+
+
+def write(problem: Problem, network: Network, draft: Draft) -> bool:
+    """Put a network with no idle unit in place of the draft's own, and say whether there was room."""
+    units, lanes, steps, totals = plain(draft)
+    paths, count = _paths(problem, network), len(network.exchangers)
+    longest = max(map(len, paths.values()), default=0)
+    if count > len(units) - records.SPARE_UNITS or longest > steps.shape[1] - records.SPARE_STEPS:
+        return False
+    numbers, hardware = stream_numbers(problem), {name: number for number, name in enumerate(problem.existing)}
+    units["working"], units["q_in"], units["q_out"], units["stale"] = False, 0.0, 1.0, True
+    for unit, exchanger in zip(units, network.exchangers, strict=False):
+        unit["stream"], unit["duty"] = (numbers[exchanger.hot], numbers[exchanger.cold]), exchanger.duty
+        unit["hardware"], unit["working"] = hardware.get(exchanger.name, NONE), True
+    lanes["length"], lanes["stale"], lanes["unsaved"] = 0, True, False
+    for stream, path in paths.items():
+        lanes["length"][stream] = len(path)
+        steps[stream, : len(path)] = [(token, bias, 0.0) for token, bias in path]
+    totals["slots"], totals["repiped"] = count, True
+    return True
 
 
 def layers_for(draft: Draft) -> Draft:
@@ -65,20 +82,26 @@ def scratch_for(problem: Problem, draft: Draft) -> Scratch:
     )
 
 
-def network_of(problem: Problem, draft: Draft) -> Network:
-    streams, existing = list(stream_numbers(problem)), list(problem.existing)
+def network_of(problem: Problem, draft: Draft, streams: Iterable[int] | None = None) -> Network:
+    """The whole draft, or only the paths of these streams with their units."""
+    units, lanes, steps, _ = plain(draft)
+    names, existing, lengths = list(stream_numbers(problem)), list(problem.existing), lanes["length"].tolist()
+    chosen = range(len(lanes)) if streams is None else sorted(streams)
+    rows = {names[n]: [(token, bias) for token, bias, _ in steps[n, : lengths[n]].tolist()] for n in chosen}
+    slots = sorted({token for row in rows.values() for token, _ in row if token >= 0})
+    fields = (units[field][slots].tolist() for field in ("stream", "duty", "hardware"))
     fresh = fresh_names("S", problem.existing)
-    exchangers = {}
-    for slot in np.flatnonzero(draft.units.working[: draft.totals[0].slots]).tolist():
-        unit = draft.units[slot]
-        name = next(fresh) if unit.hardware == NONE else existing[unit.hardware]
-        hot, cold = (streams[number] for number in unit.stream)
-        exchangers[slot] = Exchanger(name, hot, cold, float(unit.duty))
-    paths = {}
-    for name, length, steps in zip(problem.stream, draft.lanes.length, draft.steps, strict=True):
-        ahead = ((token, bias) for token, bias, _ in steps[:length].tolist())
-        paths[name] = _read_branch(ahead, exchangers)[0]
+    exchangers = {
+        slot: Exchanger(next(fresh) if hardware == NONE else existing[hardware], names[hot], names[cold], duty)
+        for slot, (hot, cold), duty, hardware in zip(slots, *fields, strict=True)
+    }
+    paths = {name: _read_branch(iter(row), exchangers)[0] for name, row in rows.items()}
     return Network(tuple(exchangers.values()), paths)
+
+
+def _paths(problem: Problem, network: Network) -> dict[int, list[Step]]:
+    numbers, slots = stream_numbers(problem), {unit.name: slot for slot, unit in enumerate(network.exchangers)}
+    return {numbers[name]: list(_steps(path, slots, network.duties)) for name, path in network.paths.items()}
 
 
 def _steps(path: Path, slots: Mapping[str, int], duties: Mapping[str, float]) -> Iterator[Step]:

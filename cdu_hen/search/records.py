@@ -19,7 +19,7 @@ def _codes(*values: int) -> tuple[int, ...]:
 HOT, COLD = _codes(0, 1)  # the sides of a unit
 NONE, OPEN, NEXT, CLOSE = _codes(-1, -2, -3, -4)  # a split is OPEN branch NEXT branch ... CLOSE
 ACCEPTED, LOOKED_AT, FIRST_SHELF = _codes(0, 1, 2)  # the saved layers
-SHELVES = 16  # for the best network by number of units, and as many again by number of changes
+SHELVES = 16  # for the best network by number of units, and as many again by number of changes; or all by group
 
 # Room that one move can never use up, so that no edit has to check for it.
 SPARE_UNITS, SPARE_STEPS = 16, 24
@@ -118,6 +118,9 @@ LANE = _record(  # a process stream's state
     most=float,
     branches=np.int64,  # beyond the first of each split
     violation=float,
+    worth=float,  # what serving it earns, where it is optional
+    optional=bool,  # it may be left with no unit
+    reached=bool,  # while a group is traced
     stale=bool,  # to be traced again
     unsaved=(np.uint8, 2),  # differs from ACCEPTED, from LOOKED_AT
 )
@@ -127,7 +130,9 @@ STEP = _record(
     q=float,  # where on the heat curve the stream arrives here
 )
 TOTALS = _record(
-    objective=float,
+    objective=float,  # less the worth
+    worth=float,  # of the streams that are served
+    served=np.int64,
     violation=float,  # of every rule, weighed as kelvins of broken approach
     imbalance=float,  # the part of it that is missed targets
     units=np.int64,
@@ -183,6 +188,7 @@ class Move(IntEnum):
     CUT = 7
     HARDWARE = 8
     PUMPAROUND = 9
+    SUBSTITUTE = 10
 
 
 class Climate(NamedTuple):
@@ -193,3 +199,5 @@ class Climate(NamedTuple):
     look_window: float  # a structural move that fails by less gets a second look
     look_steps: int
     odds: np.ndarray  # cumulative, by Move
+    fewest_served: int  # streams
+    most_served: int

@@ -116,7 +116,10 @@ class _Campaign:
                 if self.deadline.passed or self._agreed():
                     break
                 plans = [(n % EXPLORING_EVERY == 0, lengths[n]) for n in range(first, first + ROUND) if lengths[n]]
-                cycles = [self.annealer.plan(chance, length, math.inf, explore=explore) for explore, length in plans]
+                cycles = [
+                    self.annealer.plan(chance, length, math.inf, explore=explore, apart=True)
+                    for explore, length in plans
+                ]
                 outcomes = pool.map(lambda cycle: self.annealer.run(cycle, self.deadline), cycles)
                 for (explore, _), outcome in zip(plans, outcomes, strict=True):
                     objective = self.annealer.harvest(outcome, self.deadline)

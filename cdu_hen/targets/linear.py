@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import highspy
@@ -18,7 +18,6 @@ class Answer:
     values: Array
     objective: float
     bound: float
-    reduced_costs: Array  # of a model with no integers
 
 
 @dataclass
@@ -39,11 +38,15 @@ class LinearModel:
     def constrain(self, terms: Iterable[tuple[int, float]], least: float, most: float) -> None:
         self.rows.append((dict(terms), least, most))
 
-    def solve(self, deadline: Deadline) -> Answer | None:
-        """None where no solution exists, or none was found in time."""
+    def solve(
+        self, deadline: Deadline, start: Array | None = None, options: Mapping[str, bool | float | str] | None = None
+    ) -> Answer | None:
+        """None where no solution exists, or none was found in time. `start` is a solution; `options` are HiGHS's."""
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("time_limit", deadline.remaining)
+        for option, value in (options or {}).items():
+            highs.setOptionValue(option, value)
         count = len(self.costs)
         highs.addVars(count, np.zeros(count), np.array(self.uppers))
         highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.array(self.costs))
@@ -53,6 +56,8 @@ class LinearModel:
             highs.addRow(
                 least, most, len(terms), np.array(list(terms), np.int32), np.array(list(terms.values()), float)
             )
+        if start is not None:
+            highs.setSolution(count, np.arange(count, dtype=np.int32), start)
         if self.integers:
             highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.passed))
         highs.run()
@@ -61,5 +66,4 @@ class LinearModel:
             return None
         optimal = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         bound = info.objective_function_value if optimal else info.mip_dual_bound
-        solution = highs.getSolution()
-        return Answer(np.array(solution.col_value), info.objective_function_value, bound, np.array(solution.col_dual))
+        return Answer(np.array(highs.getSolution().col_value), info.objective_function_value, bound)

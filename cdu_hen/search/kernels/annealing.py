@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from cdu_hen.search.kernels import moves
+from cdu_hen.search.kernels import groups, moves
 from cdu_hen.search.kernels.balance import settle
 from cdu_hen.search.kernels.chance import any_unit, below, either_sign, uniform
 from cdu_hen.search.kernels.edits import remove_unit
@@ -64,7 +64,10 @@ def anneal(
 
 @inlined
 def _score(draft: Draft, climate: Climate) -> float:
-    return draft.totals[0].objective + climate.penalty * draft.totals[0].violation
+    totals = draft.totals[0]
+    if not climate.fewest_served <= totals.served <= climate.most_served:
+        return math.inf
+    return totals.objective + climate.penalty * totals.violation
 
 
 @inlined
@@ -88,10 +91,15 @@ def _make(tables: Tables, draft: Draft, scratch: Scratch, move: int) -> bool:
         made = moves.swap(tables, draft, slot)
     elif move == Move.CUT:
         made = moves.cut(tables, draft, slot)
+    elif move == Move.SUBSTITUTE:
+        made = groups.substitute(tables, draft)
     elif move == Move.HARDWARE:
         made = moves.swap_hardware(tables, draft, slot)
     else:
         made = redistribute(tables, draft.lanes)
+    if groups.is_one_group(draft):
+        # Both the move and the settling can part a group.
+        return made and groups.keep_one(draft) and settle(tables, draft, scratch.route) and groups.keep_one(draft)
     return made and (settle(tables, draft, scratch.route) or not was_balanced)
 
 
@@ -136,11 +144,12 @@ def _unit_nearby(draft: Draft) -> int:
 
 @inlined
 def _shelve(tables: Tables, draft: Draft, layers: Draft) -> None:
-    """Keep a draft that is the best with its number of units or, in a retrofit, of changes."""
+    """Keep a draft that is the best with its number of units; in a retrofit, of changes; or for its group."""
     totals = draft.totals[0]
     if totals.violation > 0:
         return
-    by_units, by_changes = FIRST_SHELF + totals.units % SHELVES, FIRST_SHELF + SHELVES + totals.changes % SHELVES
-    for shelf in (by_units, by_changes if len(tables.hardware) else by_units):
+    first = groups.signature(draft) % (2 * SHELVES) if groups.is_one_group(draft) else totals.units % SHELVES
+    second = SHELVES + totals.changes % SHELVES if len(tables.hardware) else first
+    for shelf in (FIRST_SHELF + first, FIRST_SHELF + second):
         if totals.objective < layers.totals[shelf, 0].objective:
             copy_all(draft, layer(layers, shelf))

@@ -22,8 +22,15 @@ NEW_UTILITY = 0.1  # the chance that a stream short of heat gets a heater or coo
 
 
 @kernel
+def left_out(lane: Record) -> bool:
+    return lane.optional and lane.length == 0
+
+
+@kernel
 def excess(lane: Record) -> float:
     """The heat that a stream passes beyond its range; negative where it falls short."""
+    if left_out(lane):
+        return 0.0
     heat = lane.heat - min(max(lane.heat, lane.least), lane.most)
     return heat if abs(heat) > BALANCED * lane.heat else 0.0
 

@@ -7,6 +7,7 @@ import math
 from cdu_hen.search.kernels.balance import find_loop, push
 from cdu_hen.search.kernels.chance import any_unit, below, either_sign, small_share, uniform
 from cdu_hen.search.kernels.edits import add_duty, attach, detach, new_unit, stands_in_place, touch, user_of
+from cdu_hen.search.kernels.groups import any_member, is_one_group
 from cdu_hen.search.kernels.jit import inlined, kernel
 from cdu_hen.search.kernels.paths import position_of, unit_position
 from cdu_hen.search.kernels.sizing import temperature_at
@@ -14,7 +15,11 @@ from cdu_hen.search.records import COLD, HOT, NEXT, NONE, OPEN, Draft, Records, 
 
 DRAWS = 8  # of a pair or a place, before a move is given up
 IN_PARALLEL = 0.3  # the chance that a unit is placed on a branch of its own
-TO_THE_LIMIT = 0.4  # the chance that a new unit takes heat until another empties
+TO_THE_LIMIT, ALONE_TO_THE_LIMIT = (
+    0.4,
+    0.7,
+)  # the chance that a new unit takes all the heat that it can; in a lone group
+WITHIN_GROUP = 0.3  # the chance that a lone group looks for a partner among its own streams
 MOST_BIAS = 30.0
 
 
@@ -51,9 +56,9 @@ def lean(tables: Tables, draft: Draft, slot: int) -> bool:
 def add(tables: Tables, draft: Draft, route: Records) -> bool:
     """Add a unit where there is a driving force, and bring it heat round a loop."""
     for _ in range(DRAWS):
-        stream = below(len(draft.lanes))
+        stream = any_member(draft) if is_one_group(draft) else below(len(draft.lanes))
         side = HOT if tables.streams[stream].hot else COLD
-        partner = _any_partner(tables, stream, side)
+        partner = _any_partner(tables, draft, stream, side)
         if partner == NONE:
             continue
         hot, cold = (stream, partner) if side == HOT else (partner, stream)
@@ -64,7 +69,8 @@ def add(tables: Tables, draft: Draft, route: Records) -> bool:
             attach(draft, slot, HOT, hot, hot_position, hot_beside)
             attach(draft, slot, COLD, cold, cold_position, cold_beside)
             legs, limit = find_loop(tables, draft, route, slot, 1.0, True)
-            push(draft, route, legs, limit if uniform() < TO_THE_LIMIT else limit * small_share(1.3))
+            takes_all = uniform() < (ALONE_TO_THE_LIMIT if is_one_group(draft) else TO_THE_LIMIT)
+            push(draft, route, legs, limit if takes_all else limit * small_share(1.3))
             return limit > 0
     return False
 
@@ -99,7 +105,7 @@ def slide(tables: Tables, draft: Draft, slot: int) -> bool:
 def repair(tables: Tables, draft: Draft, slot: int) -> bool:
     """Give one side of a unit to another stream or utility."""
     unit, side = draft.units[slot], below(2)
-    stream = _any_partner(tables, unit.stream[1 - side], 1 - side)
+    stream = _any_partner(tables, draft, unit.stream[1 - side], 1 - side)
     if stream == NONE or stream == unit.stream[side]:
         return False
     detach(draft, slot, side)
@@ -142,7 +148,7 @@ def cut(tables: Tables, draft: Draft, slot: int) -> bool:
     unit, side = draft.units[slot], below(2)
     near, far = unit.stream[side], unit.stream[1 - side]
     if uniform() < 0.5:
-        far = _any_partner(tables, near, side)
+        far = _any_partner(tables, draft, near, side)
     if near >= len(draft.lanes) or far == NONE:
         return False
     second = new_unit(tables.hardware, draft, near if side == HOT else far, far if side == HOT else near)
@@ -192,10 +198,13 @@ def _review_hardware(tables: Tables, draft: Draft, slot: int) -> None:
 
 
 @inlined
-def _any_partner(tables: Tables, stream: int, side: int) -> int:
+def _any_partner(tables: Tables, draft: Draft, stream: int, side: int) -> int:
     """A stream or utility that may face `stream`, which is on `side`; or NONE."""
     for _ in range(DRAWS):
-        partner = below(len(tables.streams))
+        if is_one_group(draft) and uniform() < WITHIN_GROUP:
+            partner = draft.units[any_unit(draft)].stream[1 - side]
+        else:
+            partner = below(len(tables.streams))
         hot, cold = (stream, partner) if side == HOT else (partner, stream)
         if tables.pairs[hot, cold].allowed and tables.streams[hot].t_in > tables.streams[cold].t_in:
             return partner

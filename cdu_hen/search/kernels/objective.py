@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from cdu_hen.search.kernels.balance import excess
+from cdu_hen.search.kernels.balance import excess, left_out
 from cdu_hen.search.kernels.edits import stands_in_place
 from cdu_hen.search.kernels.jit import inlined, kernel
 from cdu_hen.search.kernels.pumparounds import pumparound_costs
@@ -22,10 +22,14 @@ def evaluate(tables: Tables, draft: Draft, scratch: Scratch) -> None:
     """Bring the totals up to date. Only the streams and units that have changed are worked out again."""
     terms, totals = tables.terms[0], draft.totals[0]
     totals.violation = totals.imbalance = 0.0
+    served, worth = 0, 0.0
     for stream in range(len(draft.lanes)):
         lane = draft.lanes[stream]
         if lane.stale:
             trace(tables, draft, scratch.forks, stream)
+        if left_out(lane):
+            continue
+        served, worth = served + 1, worth + lane.worth
         totals.violation += lane.violation
         if excess(lane) != 0:
             totals.imbalance += TYPICAL_SPAN * abs(excess(lane)) / min(tables.streams[stream].duty, terms.typical_duty)
@@ -51,7 +55,8 @@ def evaluate(tables: Tables, draft: Draft, scratch: Scratch) -> None:
     if totals.units > len(draft.units) - SPARE_UNITS:
         totals.violation = math.inf
     aims = terms.heat_penalty * heating + terms.unit_penalty * totals.units
-    totals.objective = running + terms.annualisation * capital + aims
+    totals.served, totals.worth = served, worth
+    totals.objective = running + terms.annualisation * capital + aims - worth
 
 
 @kernel
