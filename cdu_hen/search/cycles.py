@@ -21,6 +21,7 @@ from cdu_hen.search.drafts import network_of
 from cdu_hen.search.parts import separable
 from cdu_hen.search.pool import Pool
 from cdu_hen.search.prospecting import Prospector
+from cdu_hen.search.records import Draft
 from cdu_hen.search.tables import tabulate
 
 # Temperatures are shares of a typical unit's yearly cost.
@@ -35,7 +36,7 @@ LONGEST_STAGE = 30_000  # moves; the deadline is looked at between stages
 POOLING_STAGE = 12_000  # moves between two looks for sub-networks, where those are pooled
 # Such a stage is warmer, and ends in a quench, so that a sub-network is pooled at its cost and not at a chance one.
 POOLING_HEAT, QUENCH_SHARE, QUENCH = 1.15, 0.25, 0.05
-PROSPECTING_SHARE = 0.5  # of such a stage's moves, which go to single groups
+PROSPECTING_SHARE = 0.6  # of such a stage's moves, which go to single groups
 FIRST_STAGE = 500  # moves, before the speed is known
 WORTH_POLISHING = 0.006  # above the best, relative
 
@@ -108,20 +109,25 @@ class Annealer:
         A `hurried` cycle with a pool only feeds it, and leaves the polish to a later one.
         """
         shelved = outcome.chain.shelved()
-        hurried = hurried and bool(self._pool and shelved)
-        objective = (
-            self._offer(network_of(self.problem, shelved[0])) if hurried else self._shelves(outcome.chain, deadline)
-        )
-        if self._pool and outcome.pool and (best := self.archive.best):
-            polished = Chain(self.problem, self.tables, best.rating.network)
-            polished.advance(0, 1.0, 0)
+        if self._pool and outcome.pool:
+            # The cover comes first: it is usually the cheapest network, and the time may end soon.
             self._pool.absorb(outcome.pool)
-            for draft in (polished.draft, *shelved):
+            for draft in (*self._best_draft(), *shelved):
                 self._pool.collect(draft)
             cover = self._pool.best_cover(deadline)
-            if cover and self._promising(self._offer(cover)) and not hurried:
+            if cover and self._promising(self._offer(cover)) and not (hurried or deadline.passed):
                 self._offer(polish(self.problem, cover, deadline))
-        return objective
+            if hurried and shelved:
+                return self._offer(network_of(self.problem, shelved[0]))
+        return self._shelves(outcome.chain, deadline)
+
+    def _best_draft(self) -> list[Draft]:
+        """The archive's best network, if it has one: it may be polished, or the MILP's."""
+        if (best := self.archive.best) is None:
+            return []
+        chain = Chain(self.problem, self.tables, best.rating.network)
+        chain.advance(0, 1.0, 0)
+        return [chain.draft]
 
     def _promising(self, objective: float) -> bool:
         best = self.archive.best
@@ -135,7 +141,7 @@ class Annealer:
             return self._offer(polish(self.problem, chain.network, deadline)) if best is None else math.inf
         network = network_of(self.problem, shelved[0])
         objective = self._offer(network)
-        if self._promising(shelved[0].totals[0].objective):
+        if self._promising(shelved[0].totals[0].objective) and not (best and deadline.passed):
             objective = min(objective, self._offer(polish(self.problem, network, deadline)))
         by_units, by_changes = self.archive.by_units(), self.archive.by_changes()
         for draft in shelved[1:]:

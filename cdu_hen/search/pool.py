@@ -23,10 +23,10 @@ from cdu_hen.search.worths import smoothed_worths
 from cdu_hen.targets.cascade import Array
 from cdu_hen.targets.linear import LinearModel
 
-KEPT, TRIED = 3000, 400  # groups: in the pool, and in one integer programme
+KEPT, TRIED = 3000, 500  # groups: in the pool, and in one integer programme
 SMOOTHING = 0.09  # of the worths, in typical units' costs
 FIRST_SMOOTHINGS = (100.0, 10.0, 2.0, 0.5)  # by which the first worths are approached
-LARGEST_SHARE = 0.7  # of the streams
+LARGEST_SHARE = 0.8  # of the streams
 CHEAPER = 1e-7  # relative
 # HiGHS's cuts and heuristics take longer than so small a tree does.
 OPTIONS: dict[str, bool | int | str] = {
@@ -105,9 +105,14 @@ class Pool:
         return appraisal
 
     def best_cover(self, deadline: Deadline) -> Network | None:
-        """By a set-partitioning MILP on the most promising groups."""
-        if not self._cover:
-            return None
+        """The cheapest that a set-partitioning MILP finds in the time; None where no cover is known to start from."""
+        if self._cover and not deadline.passed:
+            chosen = self._partition(deadline)
+            self._take(chosen, chosen)
+        with self._lock:
+            return assembled(self._parts[group] for group in self._cover) if self._cover else None
+
+    def _partition(self, deadline: Deadline) -> dict[Group, Part]:
         appraisal, known = self.appraise(), set(self._cover)
         rows = self._best_rows(appraisal, TRIED)
         groups, parts = [appraisal.groups[row] for row in rows], [appraisal.parts[row] for row in rows]
@@ -119,12 +124,8 @@ class Pool:
                 covering[stream].append(variable)
         for variables in covering:
             model.constrain(((variable, 1.0) for variable in variables), 1, 1)
-        start = np.array([float(group in known) for group in groups])
-        if (answer := model.solve(deadline, start, OPTIONS)) is None:
-            return None
-        chosen = {groups[k]: parts[k] for k in np.flatnonzero(answer.values > 0.5)}
-        self._take(chosen, chosen)
-        return assembled(chosen.values())
+        answer = model.solve(deadline, np.array([float(group in known) for group in groups]), OPTIONS)
+        return {groups[k]: parts[k] for k in np.flatnonzero(answer.values > 0.5)} if answer else {}
 
     def _best_rows(self, appraisal: Appraisal, count: int) -> list[int]:
         """The known cover's, and so many with the lowest reduced costs."""

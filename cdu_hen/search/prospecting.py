@@ -31,14 +31,14 @@ ODDS = {
     Move.CUT: 4,
     Move.SUBSTITUTE: 25,
 }
-WALK, QUENCH = 2600, 400  # moves from one start
-WALKS_PER_APPRAISAL = 8
+WALK, QUENCH = 1700, 300  # moves from one start
+WALKS_PER_APPRAISAL = 12
 MOST_LEAVING, MOST_JOINING = 2, 3  # streams, by which a group's size may differ from its start's
 LOOK_STEPS = 10
 # In typical units' costs:
-WARM, COLD = 0.09, 0.01
+WARM, COLD = 0.1, 0.01
 LOOK_WINDOW = 3.0
-SPREAD = 0.22  # of the reduced costs from which starts are drawn
+SPREAD = 0.2  # of the reduced costs from which starts are drawn
 DEAREST = 1.2  # the reduced cost up to which a group is pooled
 
 

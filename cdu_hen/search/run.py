@@ -27,6 +27,7 @@ SHORTEST_CYCLE = 0.4  # seconds
 HURRIED_SECONDS = 3.0  # in a shorter cycle that was cut short, a polish costs more than it brings
 NOT_WORTH_STARTING = 0.1  # seconds
 POLISH_SHARE = 0.12  # of a cycle's time
+COVER_SECONDS = 0.25  # kept back at the end, for the pool's last cover and its polish
 ROUND = 4  # cycles that start from one state of the archive, where moves are counted
 EXPLORING_EVERY = 2  # cycles, one forgets the networks found so far
 AGREEING = 12  # exploring cycles that end on the best network end the search, if they are most of them
@@ -92,13 +93,13 @@ class _Campaign:
     def until_deadline(self, chance: random.Random) -> int:
         pooled = self.annealer.pools
         longest = max(SHORTEST_CYCLE, self.deadline.remaining / (POOLED_CYCLES if pooled else FEWEST_CYCLES))
-        made = number = 0
-        while (left := self.deadline.remaining) > (NOT_WORTH_STARTING if number else 0) and not self._agreed():
+        shortest, made, number = COVER_SECONDS if pooled else NOT_WORTH_STARTING, 0, 0
+        while (left := self.deadline.remaining) > (shortest if number else 0) and not self._agreed():
             seconds = left if left < 1.5 * longest else longest
             explore = number % EXPLORING_EVERY == 0 and seconds < left
-            cycle = self.annealer.plan(
-                chance, self._full_cycle, (1 - POLISH_SHARE) * max(seconds, 0.01), explore=explore
-            )
+            for_cover = min(COVER_SECONDS, seconds / 3) if pooled and seconds == left else 0.0
+            annealing = max(seconds - max(POLISH_SHARE * seconds, for_cover), 0.01)
+            cycle = self.annealer.plan(chance, self._full_cycle, annealing, explore=explore)
             outcome = self.annealer.run(cycle, self.deadline)
             hurried = seconds < min(left, HURRIED_SECONDS) and outcome.moves < cycle.moves
             objective = self.annealer.harvest(outcome, self.deadline.within(seconds / 2), hurried=hurried)

@@ -81,6 +81,13 @@ def test_the_best_cover_joins_the_good_groups_of_several_networks():
     assert pool.best_cover(Deadline()).matches == paired(problem, range(PAIRS)).matches
 
 
+def test_with_no_time_left_the_known_cover_is_returned():
+    problem = twins()
+    pool = pool_of(problem, paired(problem, range(3)), paired(problem, range(3, PAIRS)))
+    cover = pool.best_cover(Deadline.after(0))
+    assert cover.matches == paired(problem, range(3, PAIRS)).matches
+
+
 def test_a_fork_keeps_its_finds_until_it_is_absorbed():
     problem = twins()
     pool = pool_of(problem, utilities_alone(problem))

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-
-import numpy as np
+import random
 
 from cdu_hen.search.kernels import groups, moves
 from cdu_hen.search.kernels.balance import settle
@@ -34,7 +33,7 @@ def anneal(
     tables: Tables, draft: Draft, layers: Draft, scratch: Scratch, climate: Climate, count: int, seed: int
 ) -> float:
     """Try `count` moves, shelving the best drafts that break no rule. Returns the share spent on such drafts."""
-    np.random.seed(seed)
+    random.seed(seed)
     accepted, looked_at, totals = layer(layers, ACCEPTED), layer(layers, LOOKED_AT), draft.totals[0]
     evaluate(tables, draft, scratch)
     copy_all(draft, accepted)

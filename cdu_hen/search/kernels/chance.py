@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-
-import numpy as np
+import random
 
 from cdu_hen.search.kernels.jit import kernel
 from cdu_hen.search.records import Draft
@@ -12,7 +11,8 @@ from cdu_hen.search.records import Draft
 
 @kernel
 def uniform() -> float:
-    return np.random.random()
+    """From 32 bits, which are enough here and take half the time of `random()`."""
+    return random.getrandbits(32) * 2.0**-32
 
 
 @kernel
