@@ -51,16 +51,8 @@ class Chain:
 
     def advance(self, moves: int, temperature: float, seed: int) -> None:
         """Try so many moves. The temperature is a share of a typical unit's yearly cost."""
-        cost = self._cost
-        climate = Climate(
-            temperature * cost,
-            self.penalty * cost,
-            LOOK_WINDOW * cost,
-            LOOK_STEPS,
-            self._odds,
-            0,
-            len(self.draft.lanes),
-        )
+        cost, sizes = self._cost, (0, len(self.draft.lanes))
+        climate = Climate(temperature * cost, self.penalty * cost, LOOK_WINDOW * cost, LOOK_STEPS, self._odds, *sizes)
         feasible = anneal(self.tables, self.draft, self._layers, self._scratch, climate, moves, seed)
         step = PENALTY_STEP if feasible < FEASIBLE_SHARE else 1 / PENALTY_STEP
         self.penalty = min(max(self.penalty * step, LEAST_PENALTY), MOST_PENALTY)

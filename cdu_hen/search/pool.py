@@ -28,7 +28,7 @@ SMOOTHING = 0.09  # of the worths, in typical units' costs
 FIRST_SMOOTHINGS = (100.0, 10.0, 2.0, 0.5)  # by which the first worths are approached
 LARGEST_SHARE = 0.8  # of the streams
 CHEAPER = 1e-7  # relative
-# HiGHS's cuts and heuristics take longer than so small a tree does.
+# HiGHS's cuts and heuristics take longer than so small a tree does. A version that lacks an option ignores it.
 OPTIONS: dict[str, bool | int | str] = {
     "presolve": "off",
     "mip_pool_soft_limit": 1,

@@ -60,7 +60,7 @@ class Prospector:
         walks, self._saved = divmod(self._saved + moves, WALK + QUENCH)
         for _ in range(walks):
             self._starts = self._starts or self._draw_starts(chance)
-            for group, cost, draft in self.walk(*self._starts.pop(), chance):
+            for group, cost, draft in self._walk(*self._starts.pop(), chance):
                 self.pool.offer(group, cost, draft)
 
     def _draw_starts(self, chance: random.Random) -> list[tuple[Part, Array]]:
@@ -70,13 +70,14 @@ class Prospector:
         parts = chance.choices(appraisal.parts, weights.tolist(), k=WALKS_PER_APPRAISAL)
         return [(part, appraisal.worths) for part in parts]
 
-    def walk(self, start: Part, worths: Array, chance: random.Random) -> list[tuple[Group, float, Draft]]:
+    def _walk(self, start: Part, worths: Array, chance: random.Random) -> list[tuple[Group, float, Draft]]:
         """The promising groups met, each with its cost and a draft that holds until the next walk."""
         if not start.network.exchangers or not write(self._problem, start.network, self._draft):
             return []
         cost, layers, size = self._cost, self._layers, len(start.network.paths)
         self._draft.lanes["worth"] = worths
-        layers.totals["objective"], layers.units["working"][:FIRST_SHELF] = np.inf, False
+        layers.totals["objective"] = np.inf
+        layers.units["working"][:FIRST_SHELF] = False  # or undoing a move could bring back a unit of the last walk
         sizes = max(1, size - MOST_LEAVING), size + MOST_JOINING  # no move leads on from an empty group
         for count, heat in ((WALK, WARM), (QUENCH, COLD)):
             climate = Climate(heat * cost, LEAST_PENALTY * cost, LOOK_WINDOW * cost, LOOK_STEPS, self._odds, *sizes)

@@ -15,10 +15,8 @@ from cdu_hen.search.records import COLD, HOT, NEXT, NONE, OPEN, Draft, Records, 
 
 DRAWS = 8  # of a pair or a place, before a move is given up
 IN_PARALLEL = 0.3  # the chance that a unit is placed on a branch of its own
-TO_THE_LIMIT, ALONE_TO_THE_LIMIT = (
-    0.4,
-    0.7,
-)  # the chance that a new unit takes all the heat that it can; in a lone group
+TO_THE_LIMIT = 0.4  # the chance that a new unit takes heat until another empties
+ALONE_TO_THE_LIMIT = 0.7  # the same in a lone group, where it often serves a newcomer wholly
 WITHIN_GROUP = 0.3  # the chance that a lone group looks for a partner among its own streams
 MOST_BIAS = 30.0
 
