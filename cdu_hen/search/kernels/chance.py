@@ -11,7 +11,7 @@ from cdu_hen.search.records import Draft
 
 @kernel
 def uniform() -> float:
-    """From 32 bits, which are enough here and take half the time of `random()`."""
+    """From 32 bits, which are enough here: one word from the generator, where `random()` takes two."""
     return random.getrandbits(32) * 2.0**-32
 
 
