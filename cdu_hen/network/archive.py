@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from cdu_hen.network.problem import Problem
 from cdu_hen.network.rating import Rating, rate
 
 KEPT = 40
+SAME_COST = 1e-5  # relative; two polishes of one structure differ by less
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,13 @@ class Archive:
         """Rate and audit a network. Returns it as rated where it holds, whether or not it is the best."""
         rating = rate(self.problem, network)
         faults = audit(rating)
-        found = Found(rating, source)
         with self._lock:
             if faults:
                 self.nearest_faults = min(faults, self.nearest_faults or faults, key=len)
                 return None
+            held = self._by_structure.get(rating.network.matches)
+            known = held is not None and math.isclose(rating.objective, held.objective, rel_tol=SAME_COST)
+            found = Found(rating, held.source if held and known else source)
             _keep_better(self._by_structure, rating.network.matches, found)
             _keep_better(self._by_units, rating.unit_count, found)
             _keep_better(self._by_changes, (rating.structural_changes, rating.capital_cost > 0), found)
@@ -72,6 +76,5 @@ class Archive:
 
 
 def _keep_better(shelf: dict, key: Hashable, found: Found) -> None:
-    # A tie stays with the step that got there first.
     if key not in shelf or found.objective < shelf[key].objective - 1e-9 * abs(shelf[key].objective):
         shelf[key] = found

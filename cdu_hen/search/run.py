@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from cdu_hen.case.search import SearchTable
 from cdu_hen.deadline import Deadline
-from cdu_hen.network.archive import Archive
+from cdu_hen.network.archive import SAME_COST, Archive
 from cdu_hen.network.equipment import Technology
 from cdu_hen.network.graph import Network
 from cdu_hen.network.problem import Problem
@@ -31,7 +31,6 @@ COVER_SECONDS = 0.25  # kept back at the end, for the pool's last cover and its 
 ROUND = 4  # cycles that start from one state of the archive, where moves are counted
 EXPLORING_EVERY = 2  # cycles, one forgets the networks found so far
 AGREEING = 12  # exploring cycles that end on the best network end the search, if they are most of them
-SAME_COST = 1e-5  # relative
 
 _preparing = threading.Lock()
 

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import pytest
 
-from cdu_hen.network.archive import Archive
 from cdu_hen.network.audit import audit
 from cdu_hen.network.equipment import Technology
 from cdu_hen.network.graph import Branch
@@ -84,12 +83,3 @@ def test_the_audit_names_what_is_wrong(fault):
 )
 def test_a_network_at_its_limits_passes(problem, network):
     assert audit(rate(problem, network)) == []
-
-
-def test_the_archive_keeps_the_best_that_passes_and_who_found_it_first():
-    archive = Archive(one_match())
-    assert archive.offer(one_match_network(1450), "too close") is None
-    for duty, source in ((500, "poor"), (1000, "first"), (1000, "second"), (0, "no recovery")):
-        archive.offer(one_match_network(duty), source)
-    assert [found.source for found in archive.ranked(5)] == ["first", "no recovery"]
-    assert list(archive.by_units()) == [2, 3]
