@@ -14,6 +14,7 @@ from cdu_hen.network.rating import Rating, rate
 
 KEPT = 40
 SAME_COST = 1e-5  # relative; two polishes of one structure differ by less
+SLIGHT_PRICE = 1e-4  # of the yearly cost: what a slight unit must save
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Found:
 
 
 class Archive:
-    """Holds only what passes the audit. Threads may share it."""
+    """Holds only what passes the audit, and has no more slight units than the best. Threads may share it."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -36,6 +37,7 @@ class Archive:
         self._by_structure: dict[Hashable, Found] = {}
         self._by_units: dict[int, Found] = {}
         self._by_changes: dict[tuple[int, bool], Found] = {}
+        self._best_merit, self._most_slight = math.inf, 0
 
     def offer(self, network: Network, source: str) -> Found | None:
         """Rate and audit a network. Returns it as rated where it holds, whether or not it is the best."""
@@ -48,12 +50,22 @@ class Archive:
             held = self._by_structure.get(rating.network.matches)
             known = held is not None and math.isclose(rating.objective, held.objective, rel_tol=SAME_COST)
             found = Found(rating, held.source if held and known else source)
+            self._keep(found)
+        return found
+
+    def _keep(self, found: Found) -> None:
+        rating, slight = found.rating, len(found.rating.slight_units)
+        merit = rating.objective + slight * SLIGHT_PRICE * abs(rating.total_annual_cost)
+        if merit < self._best_merit:
+            self._best_merit, self._most_slight = merit, slight
+            for shelf in (self._by_structure, self._by_units, self._by_changes):
+                _drop_slighter(shelf, slight)
+        if slight <= self._most_slight:
             _keep_better(self._by_structure, rating.network.matches, found)
             _keep_better(self._by_units, rating.unit_count, found)
             _keep_better(self._by_changes, (rating.structural_changes, rating.capital_cost > 0), found)
-            if len(self._by_structure) > KEPT:
-                del self._by_structure[max(self._by_structure, key=lambda key: self._by_structure[key].objective)]
-        return found
+        if len(self._by_structure) > KEPT:
+            del self._by_structure[max(self._by_structure, key=lambda key: self._by_structure[key].objective)]
 
     @property
     def best(self) -> Found | None:
@@ -78,3 +90,8 @@ class Archive:
 def _keep_better(shelf: dict, key: Hashable, found: Found) -> None:
     if key not in shelf or found.objective < shelf[key].objective - 1e-9 * abs(shelf[key].objective):
         shelf[key] = found
+
+
+def _drop_slighter(shelf: dict, most_slight: int) -> None:
+    for key in [key for key, found in shelf.items() if len(found.rating.slight_units) > most_slight]:
+        del shelf[key]

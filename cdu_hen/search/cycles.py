@@ -116,7 +116,7 @@ class Annealer:
                 self._pool.collect(draft)
             cover = self._pool.best_cover(deadline)
             if cover and self._promising(self._offer(cover)) and not (hurried or deadline.passed):
-                self._offer(polish(self.problem, cover, deadline))
+                self._offer_polished(cover, deadline)
             if hurried and shelved:
                 return self._offer(network_of(self.problem, shelved[0]))
         return self._shelves(outcome.chain, deadline)
@@ -138,11 +138,11 @@ class Annealer:
         shelved, best = chain.shelved(), self.archive.best
         if not shelved:
             # The polish may close what the moves could not. If not, the archive learns what stands in the way.
-            return self._offer(polish(self.problem, chain.network, deadline)) if best is None else math.inf
+            return self._offer_polished(chain.network, deadline) if best is None else math.inf
         network = network_of(self.problem, shelved[0])
         objective = self._offer(network)
         if self._promising(shelved[0].totals[0].objective) and not (best and deadline.passed):
-            objective = min(objective, self._offer(polish(self.problem, network, deadline)))
+            objective = min(objective, self._offer_polished(network, deadline))
         by_units, by_changes = self.archive.by_units(), self.archive.by_changes()
         for draft in shelved[1:]:
             totals = draft.totals[0]
@@ -153,6 +153,14 @@ class Annealer:
             if any(rival is None or totals.objective < rival.objective for rival in rivals) and not deadline.passed:
                 self._offer(network_of(self.problem, draft))
         return objective
+
+    def _offer_polished(self, network: Network, deadline: Deadline) -> float:
+        """And again without its slight units, which the moves leave behind where units cost little."""
+        found = self.archive.offer(polish(self.problem, network, deadline), "search")
+        if found and found.rating.slight_units and not deadline.passed:
+            leaner = found.rating.network.with_duties(dict.fromkeys(found.rating.slight_units, 0.0))
+            return min(found.objective, self._offer_polished(leaner, deadline))
+        return found.objective if found else math.inf
 
     def _offer(self, network: Network) -> float:
         found = self.archive.offer(network, "search")

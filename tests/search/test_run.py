@@ -6,10 +6,12 @@ import pytest
 from cdu_hen.case.search import SearchTable
 from cdu_hen.deadline import Deadline
 from cdu_hen.network.archive import Archive
+from cdu_hen.network.equipment import Technology
 from cdu_hen.network.rules import Rules
 from cdu_hen.network.streams import Stream
 from cdu_hen.search.kernels import jit
 from cdu_hen.search.run import prepare, run_search
+from tests.generated import generated_problem
 from tests.problems import YEE_GROSSMANN_COST, one_match, one_match_plant, yee_grossmann
 
 
@@ -23,6 +25,15 @@ def test_it_reaches_the_published_cost_and_offers_other_numbers_of_units():
     archive = searched(yee_grossmann(), 200_000)
     assert archive.best.objective == pytest.approx(YEE_GROSSMANN_COST, rel=1e-3)
     assert len(archive.by_units()) >= 3
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_units_that_cost_nothing_leave_no_slight_one_in_any_network(seed):
+    problem = replace(generated_problem(seed, 6), technologies=(Technology("by area alone", 0.0, 60.0),))
+    archive = searched(problem, 200_000, seed=seed)
+    offered = [*archive.ranked(4), *archive.by_units().values()]
+    assert len(offered) > 4
+    assert [found.rating.slight_units for found in offered if found.rating.slight_units] == []
 
 
 def test_counted_moves_repeat_with_any_number_of_workers():
