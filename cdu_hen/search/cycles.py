@@ -22,6 +22,7 @@ from cdu_hen.search.parts import separable
 from cdu_hen.search.pool import Pool
 from cdu_hen.search.prospecting import Prospector
 from cdu_hen.search.records import Draft
+from cdu_hen.search.runners_up import RunnersUp
 from cdu_hen.search.tables import tabulate
 
 # Temperatures are shares of a typical unit's yearly cost.
@@ -71,6 +72,7 @@ class Annealer:
         self.problem, self.archive, self.tables = problem, archive, tabulate(problem)
         self._first_start = rate_plant(problem).rating.network if problem.plant else utilities_alone(problem)
         self._pool = Pool(problem, self.tables.terms[0].typical_cost) if separable(problem) else None
+        self.runners_up = RunnersUp(archive)
 
     @property
     def pools(self) -> bool:
@@ -109,6 +111,7 @@ class Annealer:
         A `hurried` cycle with a pool only feeds it, and leaves the polish to a later one.
         """
         shelved = outcome.chain.shelved()
+        self.runners_up.add(shelved[1:])
         if self._pool and outcome.pool:
             # The cover comes first: it is usually the cheapest network, and the time may end soon.
             self._pool.absorb(outcome.pool)
@@ -143,15 +146,7 @@ class Annealer:
         objective = self._offer(network)
         if self._promising(shelved[0].totals[0].objective) and not (best and deadline.passed):
             objective = min(objective, self._offer_polished(network, deadline))
-        by_units, by_changes = self.archive.by_units(), self.archive.by_changes()
-        for draft in shelved[1:]:
-            totals = draft.totals[0]
-            rivals = [
-                by_units.get(totals.units),
-                *([by_changes.get((totals.changes, True))] if self.problem.plant else []),
-            ]
-            if any(rival is None or totals.objective < rival.objective for rival in rivals) and not deadline.passed:
-                self._offer(network_of(self.problem, draft))
+        self.runners_up.offer(deadline)
         return objective
 
     def _offer_polished(self, network: Network, deadline: Deadline) -> float:

@@ -28,6 +28,7 @@ HURRIED_SECONDS = 3.0  # in a shorter cycle that was cut short, a polish costs m
 NOT_WORTH_STARTING = 0.1  # seconds
 POLISH_SHARE = 0.12  # of a cycle's time
 COVER_SECONDS = 0.25  # kept back at the end, for the pool's last cover and its polish
+RUNNERS_UP_SECONDS = 0.15  # at most, after the deadline, for the networks that the last cycles had no time to offer
 ROUND = 4  # cycles that start from one state of the archive, where moves are counted
 EXPLORING_EVERY = 2  # cycles, one forgets the networks found so far
 AGREEING = 12  # exploring cycles that end on the best network end the search, if they are most of them
@@ -78,6 +79,7 @@ def run_search(
         except KeyboardInterrupt:
             deadline.interrupt()
             raise
+    campaign.annealer.runners_up.offer(Deadline.after(RUNNERS_UP_SECONDS))
     return SearchReport(sum(job.result() for job in jobs), time.monotonic() - started)
 
 

@@ -1,5 +1,6 @@
 """The pool of groups, the streams' worths, and the search on single groups."""
 
+import math
 import random
 from dataclasses import replace
 
@@ -20,6 +21,7 @@ from cdu_hen.network.starts import utilities_alone
 from cdu_hen.network.streams import Stream, Utility
 from cdu_hen.search import pool as pooling
 from cdu_hen.search.chain import Chain
+from cdu_hen.search.cycles import Annealer
 from cdu_hen.search.parts import assembled
 from cdu_hen.search.pool import Pool
 from cdu_hen.search.prospecting import Prospector
@@ -151,3 +153,14 @@ def test_a_counted_search_with_a_pool_repeats_with_any_number_of_workers():
         return [found.rating.network for found in archive.ranked(10)]
 
     assert networks(1) == networks(3)
+
+
+def test_a_hurried_cycle_keeps_its_other_numbers_of_units_for_later():
+    problem = generated_problem(0, 14)
+    annealer = Annealer(problem, archive := Archive(problem))
+    outcome = annealer.run(annealer.plan(random.Random(0), 40_000, math.inf, explore=True), Deadline())
+    annealer.harvest(outcome, Deadline(), hurried=True)
+    annealer.runners_up.offer(Deadline.after(0))
+    assert len(archive.by_units()) <= 2
+    annealer.runners_up.offer(Deadline())
+    assert len(archive.by_units()) >= 5
