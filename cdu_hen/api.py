@@ -179,7 +179,7 @@ def load_sweep(
     from cdu_hen.case.case import parse_case
 
     loaded = load_case(case, min_approach=min_approach)
-    table = dict(loaded.stated.get("sweep", {})) | ({"study": kind} if kind else {})
+    table: dict[str, Any] = dict(loaded.stated.get("sweep", {})) | ({"study": kind} if kind else {})
     if assays:
         listed = [assays] if isinstance(assays, str | os.PathLike) else assays
         table |= {"assays": [_assay_name(assay) for assay in listed], "blends": []}

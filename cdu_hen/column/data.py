@@ -10,7 +10,7 @@ from cdu_hen.column.simulation import Simulation
 
 
 def column_data(simulation: Simulation) -> dict[str, Any]:
-    products = [
+    products: list[dict[str, Any]] = [
         asdict(product) | {"d86_5": product.d86[5], "d86_95": product.d86[95]} for product in simulation.products
     ]
     for product in products:

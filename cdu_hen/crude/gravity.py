@@ -42,7 +42,7 @@ def cut_gravities(assay: AssayTable, curve: BoilingCurve, shares: Array, tb: Arr
 
     def observe(weights: Array, value: float, trust: float) -> None:
         rows.append((weights * typical)[lights:] / trust)
-        values.append((value - weights @ typical) / trust)
+        values.append(float(value - weights @ typical) / trust)
 
     if assay.specific_gravity:
         observe(shares, assay.specific_gravity**power, WHOLE_CRUDE)

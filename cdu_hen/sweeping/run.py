@@ -112,7 +112,8 @@ def _carried_out(
             for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
                 number, scenario, again = running.pop(future)
                 try:
-                    yield number, scenario, *future.result()
+                    finding, data = future.result()
+                    yield number, scenario, finding, data
                 except (Exception, CancelledError) as error:
                     reason = f"its worker ended twice ({type(error).__name__}: {str(error).strip()[:200]})"
                     if again:
