@@ -40,6 +40,7 @@ POOLING_HEAT, QUENCH_SHARE, QUENCH = 1.15, 0.25, 0.05
 PROSPECTING_SHARE = 0.6  # of such a stage's moves, which go to single groups
 FIRST_STAGE = 500  # moves, before the speed is known
 WORTH_POLISHING = 0.006  # above the best, relative
+CROWDED = 2.5  # units for each stream, from which a polish is slow and leaves slight units, so time is kept for another
 
 
 @dataclass(frozen=True)
@@ -151,7 +152,8 @@ class Annealer:
 
     def _offer_polished(self, network: Network, deadline: Deadline) -> float:
         """And again without its slight units, which the moves leave behind where units cost little."""
-        found = self.archive.offer(polish(self.problem, network, deadline), "search")
+        crowded = len(network.without_idle().exchangers) > CROWDED * len(self.problem.streams)
+        found = self.archive.offer(polish(self.problem, network, deadline.share(0.5 if crowded else 1.0)), "search")
         if found and found.rating.slight_units and not deadline.passed:
             leaner = found.rating.network.with_duties(dict.fromkeys(found.rating.slight_units, 0.0))
             return min(found.objective, self._offer_polished(leaner, deadline))
