@@ -134,3 +134,12 @@ def test_the_public_names_are_the_promised_ones():
     for module in pkgutil.iter_modules(cdu_hen.__path__):
         assert module.name not in cdu_hen.__all__  # importing it would replace the function
     assert all(callable(getattr(cdu_hen, name)) for name in functions)
+
+
+@pytest.mark.parametrize("problem", [one_match(), one_match_plant(added_area_cost=1.0)])
+def test_a_result_that_had_no_time_says_that_it_is_only_the_start(problem):
+    def warnings(**limits):
+        return [text for text in cdu_hen.run(case_data(problem) | BRIEF, **limits).data["warnings"] if "start" in text]
+
+    assert len(warnings(time_limit=1e-6)) == 1
+    assert not warnings()

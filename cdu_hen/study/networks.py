@@ -98,7 +98,7 @@ def with_network(result: Result, settings: Settings) -> Result:
     status = "interrupted" if deadline.interrupted.is_set() else "feasible"
     seconds = time.monotonic() - started
     result = replace(
-        warned(result, *posing.notes),
+        warned(result, *posing.notes, *_unoptimised(outcome, engines)),
         alternatives=outcome.alternatives,
         by_units=outcome.by_units,
         without_capital=outcome.without_capital,
@@ -107,6 +107,13 @@ def with_network(result: Result, settings: Settings) -> Result:
         solver=SolverRecord(status, seconds, settings.seed, settings.method, outcome.milp, engines.moves),
     )
     return with_economics(with_best(replace(result, best=outcome.best), replace(settings, deadline=deadline)))
+
+
+def _unoptimised(outcome: Outcome, engines: Engines) -> list[str]:
+    tried = engines.moves or (outcome.milp and outcome.milp.cost is not None)
+    if tried or outcome.best.source not in ("utilities alone", "existing plant"):
+        return []
+    return [f"Nothing was optimised in the time, so this is only the start ({outcome.best.source}). Allow more time."]
 
 
 def with_best(result: Result, settings: Settings) -> Result:
