@@ -272,7 +272,7 @@ def _carry_out(
         )
     seconds = api.seconds_for(case, time_limit, settings.get("method", "both"))
     for_output = 0.3 + bool(report) * (
-        1.7 + 2.0 * bool(case.column) + 0.8 * bool(case.existing) + 0.025 * len(case.streams) + 0.3 * len(case.periods)
+        1.7 + 2.0 * bool(case.column) + 0.8 * bool(case.existing) + 0.014 * len(case.streams) + 0.3 * len(case.periods)
     )
     deadline = Deadline(started + max(seconds - for_output, seconds / 2))
     with _first_interrupt_ends(deadline):

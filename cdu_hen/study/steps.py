@@ -93,10 +93,10 @@ def problem_on(case: Case, simulation: Simulation | None) -> Problem:
 
 
 def with_trade_off(result: Result, deadline: Deadline) -> Result:
-    from cdu_hen.column.trade_off import trade_off
-
     if result.simulation is None or all(circuit.hold for circuit in result.simulation.table.pumparounds):
         return result
+    from cdu_hen.column.trade_off import trade_off
+
     found = trade_off(result.simulation, deadline)
     if not found.sweeps:
         return warned(result, "The pump-around duties are held as stated: no other duties could be simulated.")
