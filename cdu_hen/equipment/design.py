@@ -27,7 +27,7 @@ from cdu_hen.equipment.limits import (
     velocity_limits,
 )
 from cdu_hen.equipment.properties import Flow
-from cdu_hen.equipment.rating import rate_bundle
+from cdu_hen.equipment.rating import SideRating, rate_bundle
 from cdu_hen.errors import NoSolutionError
 
 MOST_TRIED = 30  # sizes that `objection` may turn down
@@ -59,67 +59,116 @@ def design_exchanger(
     The service that needs most has a new unit's least velocities, and the others those of a running one. Raises
     NoSolutionError, naming the limit that the last sizes broke.
     """
-    services = sorted(services, key=lambda service: -service.ua)
-    needed = max(least_shells(h.t_in, h.t_out, c.t_in, c.t_out, rules.least_ft) for h, c, _ in services)
-    if needed > rules.most_in_series and 1 not in rules.tube_passes:
-        raise NoSolutionError(
-            f"an Ft of {rules.least_ft:g} needs {needed} shells in series, and the limit is {rules.most_in_series}"
+    return Shortlist(services, fouling, rules, price).cheapest(objection)
+
+
+class Shortlist:
+    """The standard sizes that keep the limits at these services' flows, each rated in all of them."""
+
+    def __init__(self, services: Sequence[Service], fouling: float, rules: DesignRules, price: Price) -> None:
+        services = sorted(services, key=lambda service: -service.ua)
+        needed = max(least_shells(h.t_in, h.t_out, c.t_in, c.t_out, rules.least_ft) for h, c, _ in services)
+        if needed > rules.most_in_series and 1 not in rules.tube_passes:
+            raise NoSolutionError(
+                f"an Ft of {rules.least_ft:g} needs {needed} shells in series, and the limit is {rules.most_in_series}"
+            )
+        self._rules, self._sizes, self._reasons = rules, list[_Sizes](), dict[Kind, NoSolutionError]()
+        sides: tuple[Kind, ...] = (rules.tube_side,) if rules.tube_side else ("cold", "hot")
+        for side in sides:
+            try:
+                self._sizes.append(_Sizes(side, services, fouling, rules, price))
+            except NoSolutionError as reason:
+                self._reasons[side] = reason
+
+    def cheapest(self, objection: Callable[[Geometry], str | None]) -> Geometry:
+        """As `design_exchanger`."""
+        objections, reasons = [], dict(self._reasons)
+        drop_costs = self._rules.hot.drop_cost, self._rules.cold.drop_cost
+        for geometry in islice(self._by_cost(1.0, drop_costs, reasons), MOST_TRIED):
+            if (fault := objection(geometry)) is None:
+                return geometry
+            objections.append(fault)
+        said = [f"with the {side} stream in the tubes, {reason}" for side, reason in sorted(reasons.items())]
+        raise NoSolutionError(f"no standard size does this duty: {'; '.join(objections[:1] or said)}")
+
+    def around(self, shares: Iterable[float], drop_costs: Sequence[tuple[float, float]]) -> list[Geometry]:
+        """The cheapest for each share of the UA that is asked, at each worth of a bar on the hot and the cold side."""
+        found = (next(self._by_cost(share, costs, {}), None) for share in shares for costs in drop_costs)
+        return list(dict.fromkeys(filter(None, found)))
+
+    def _by_cost(
+        self, share: float, drop_costs: tuple[float, float], reasons: dict[Kind, NoSolutionError]
+    ) -> Iterator[Geometry]:
+        found = []
+        for own in self._sizes:
+            try:
+                found.append(own.by_cost(share, drop_costs))
+            except NoSolutionError as reason:
+                reasons[own.side] = reason
+        return (geometry for _, geometry in merge(*found, key=lambda pair: pair[0]))
+
+
+class _Sizes:
+    """Those with one stream in the tubes."""
+
+    def __init__(
+        self, side: Kind, services: Sequence[Service], fouling: float, rules: DesignRules, price: Price
+    ) -> None:
+        self.side, self._rules = side, rules
+        self._catalogue = sizes.catalogue(rules.tube_passes, rules.tube_layout, rules.head, rules.material)
+        self._rows, self._parallel, *nozzles = _that_carry_the_flows(self._catalogue, side, services, rules)
+        self._bundles = self._catalogue.take(self._rows)._replace(tube_nozzle=nozzles[0], shell_nozzle=nozzles[1])
+        self._rated: list[tuple[Kind, SideRating]] = []  # of one shell; the two of the first service come first
+        self._needs: list[tuple[Values, Values]] = []  # by service: the shells at an Ft of 1, and `_worth_in_series`
+        for service in services:
+            inside, outside = service.inside_and_outside(side)
+            u, _, tube, shell = rate_bundle(
+                self._bundles, rules.tube_layout, inside, outside, fouling, 1, self._parallel
+            )
+            at_ft_of_one = service.ua / (u * self._bundles.area * self._parallel)
+            self._needs.append((at_ft_of_one, _worth_in_series(*service[:2], rules)))
+            self._rated += [(side, tube), (other(side), shell)]
+        self._price = self._parallel * price(self._bundles.area)
+        self._in_series: dict[float, tuple[Values, Values]] = {}
+
+    def by_cost(self, share: float, drop_costs: tuple[float, float]) -> Iterator[tuple[float, Geometry]]:
+        """For this share of the UA, with what their pressure drops are worth in the cost."""
+        if share not in self._in_series:
+            self._in_series[share] = self._enough(share)
+        series, kept = self._in_series[share]
+        worth = sum(drop_costs[kind == "cold"] * own.pressure_drop for kind, own in self._rated[:2])
+        cost = series * (self._price + worth)
+        places = np.flatnonzero(kept & np.isfinite(cost))
+        if not len(places):
+            raise NoSolutionError("none has shells as small as the technology's max_shell_area")
+        drops = series * sum(own.pressure_drop for _, own in self._rated)  # which settle a tie between baffle spacings
+        ranked = places[np.lexsort((drops[places], cost[places]))]
+        return ((float(cost[i]), self._geometry(i, int(series[i]))) for i in ranked)
+
+    def _enough(self, share: float) -> tuple[Values, Values]:
+        """The fewest shells in series of each size, and whether it then keeps the limits."""
+        rules, series = self._rules, np.ones(len(self._rows))
+        for at_ft_of_one, worth in self._needs:
+            counter_current, needed = self._bundles.tube_passes == 1, share * at_ft_of_one
+            series = np.maximum(series, np.where(counter_current, np.ceil(needed), np.searchsorted(worth, needed) + 1))
+        return series, _keeping(
+            [
+                *(shell_drop_limit(rules, kind, own.pressure_drop) for kind, own in self._rated),
+                Bound("the number of shells in series", series, rules.most_in_series, ""),
+                *(drop_limit(rules, kind, own, series) for kind, own in self._rated),
+            ]
         )
-    found, reasons = [], []
-    sides: tuple[Kind, ...] = (rules.tube_side,) if rules.tube_side else ("cold", "hot")
-    for side in sides:
-        try:
-            found.append(_by_cost(side, services, fouling, rules, price))
-        except NoSolutionError as reason:
-            reasons.append(f"with the {side} stream in the tubes, {reason}")
-    objections = []
-    for _, geometry in islice(merge(*found, key=lambda pair: pair[0]), MOST_TRIED):
-        if (fault := objection(geometry)) is None:
-            return geometry
-        objections.append(fault)
-    raise NoSolutionError(f"no standard size does this duty: {'; '.join(objections[:1] or reasons)}")
 
-
-def _by_cost(
-    side: Kind, services: Sequence[Service], fouling: float, rules: DesignRules, price: Price
-) -> Iterator[tuple[float, Geometry]]:
-    """With what their pressure drops are worth in the cost."""
-    catalogue = sizes.catalogue(rules.tube_passes, rules.tube_layout, rules.head, rules.material)
-    rows, parallel, tube_nozzle, shell_nozzle = _that_carry_the_flows(catalogue, side, services, rules)
-    bundles = catalogue.take(rows)._replace(tube_nozzle=tube_nozzle, shell_nozzle=shell_nozzle)
-    rated, series = [], np.ones(len(rows))
-    for service in services:
-        inside, outside = service.inside_and_outside(side)
-        u, _, tube, shell = rate_bundle(bundles, rules.tube_layout, inside, outside, fouling, 1, parallel)
-        at_ft_of_one = service.ua / (u * bundles.area * parallel)
-        series = np.maximum(series, _series_needed(at_ft_of_one, bundles.tube_passes == 1, *service[:2], rules))
-        rated += [(side, tube), (other(side), shell)]
-    kept = _keeping(
-        [
-            *(shell_drop_limit(rules, kind, own.pressure_drop) for kind, own in rated),
-            Bound("the number of shells in series", series, rules.most_in_series, ""),
-            *(drop_limit(rules, kind, own, series) for kind, own in rated),
-        ]
-    )
-    cost = series * parallel * price(bundles.area)
-    cost += series * sum(rules.of(kind).drop_cost * own.pressure_drop for kind, own in rated[:2])
-    places = np.flatnonzero(kept & np.isfinite(cost))
-    drops = series * sum(own.pressure_drop for _, own in rated)  # which settle a tie between baffle spacings
-
-    def sized(i: int) -> Geometry:
+    def _geometry(self, i: int, in_series: int) -> Geometry:
         return replace(
-            catalogue.geometries[rows[i]],
-            tube_side=side,
-            shells_in_series=int(series[i]),
-            shells_in_parallel=int(parallel[i]),
-            tube_nozzle=float(tube_nozzle[i]),
-            shell_nozzle=float(shell_nozzle[i]),
-            design_pressure=rules.design_pressure,
+            self._catalogue.geometries[self._rows[i]],
+            tube_side=self.side,
+            shells_in_series=in_series,
+            shells_in_parallel=int(self._parallel[i]),
+            tube_nozzle=float(self._bundles.tube_nozzle[i]),
+            shell_nozzle=float(self._bundles.shell_nozzle[i]),
+            design_pressure=self._rules.design_pressure,
         )
-
-    if not len(places):
-        raise NoSolutionError("none has shells as small as the technology's max_shell_area")
-    return ((float(cost[i]), sized(i)) for i in places[np.lexsort((drops[places], cost[places]))])
 
 
 def _that_carry_the_flows(
@@ -150,12 +199,11 @@ def _that_carry_the_flows(
     return rows, branches + 1, tube_nozzle[branches, 0], shell_nozzle[branches, 0]
 
 
-def _series_needed(at_ft_of_one: Values, counter_current: Values, hot: Flow, cold: Flow, rules: DesignRules) -> Values:
-    """The fewest shells in series with N Ft(N) of `at_ft_of_one` and a high enough Ft."""
+def _worth_in_series(hot: Flow, cold: Flow, rules: DesignRules) -> Values:
+    """N Ft(N) of 1, 2 and more shells; below 0 where Ft is too low."""
     counts = np.arange(1, 10 * rules.most_in_series + 1)
     ft = np.array([multipass_factor(hot.t_in, hot.t_out, cold.t_in, cold.t_out, count) for count in counts.tolist()])
-    worth = np.where(ft >= rules.least_ft, counts * ft, -1.0)
-    return np.where(counter_current, np.maximum(np.ceil(at_ft_of_one), 1), np.searchsorted(worth, at_ft_of_one) + 1)
+    return np.where(ft >= rules.least_ft, counts * ft, -1.0)
 
 
 def _keeping(limits: Iterable[Bound]) -> Values:

@@ -46,7 +46,10 @@ class PairLaw(NamedTuple):
 
 
 class PressureBudget(NamedTuple):
-    """What the exchangers of one line may lose, in bar, and what that costs."""
+    """What the exchangers of one line may lose, in bar, and what that costs.
+
+    A flow is a share of the stated one. Only a pump-around's is other than 1.
+    """
 
     spare: float  # with the pump as it is
     with_impeller: float  # with its largest impeller
@@ -55,6 +58,11 @@ class PressureBudget(NamedTuple):
     booster_cost: float
     running_cost: float  # a year, of the pump as it is
     cost_per_bar: float  # a year, beyond `spare`
+    droop: float = 0.0  # bar of head that the pump loses as the square of the flow rises by 1
+    cost_per_flow: float = 0.0  # a year
+    end_of_curve: float = math.inf  # the most flow of the pump as it is
+    end_with_impeller: float = math.inf
+    most_flow: float = math.inf
 
 
 def film_resistance(law: SideLaw, flow: Any, t: Any) -> Any:
@@ -111,19 +119,29 @@ def least_area(law: PairLaw, shells: int, flow: Any, max_shell_area: float) -> A
     return shells * np.minimum(law.least_shell_area * flow, 0.9 * min(max_shell_area, law.most_shell_area))
 
 
-def pump_capital(budget: PressureBudget, drop: float) -> float:
-    if drop <= budget.spare:
+def head_taken(budget: PressureBudget, drop: Any, flow: Any) -> Any:
+    """bar, of those that are to spare at the stated flow. For numbers or arrays."""
+    return drop + budget.droop * (flow * flow - 1)
+
+
+def pump_capital(budget: PressureBudget, head: float, flow: float) -> float:
+    if head <= budget.spare and flow <= budget.end_of_curve:
         return 0.0
-    return budget.impeller_cost if drop <= budget.with_impeller else budget.booster_cost
+    if head <= budget.with_impeller and flow <= budget.end_with_impeller:
+        return budget.impeller_cost
+    return budget.booster_cost
 
 
-def most_drop(budget: PressureBudget, capital: float) -> float:
-    """With this much spent on the pump."""
+def pump_limits(budget: PressureBudget, capital: float) -> tuple[float, float]:
+    """The most head taken and the most flow, with this much spent on the pump."""
     if capital >= budget.booster_cost:
-        return budget.most
-    return min(budget.most, budget.with_impeller if capital >= budget.impeller_cost else budget.spare)
+        return budget.most, budget.most_flow
+    if capital >= budget.impeller_cost:
+        return min(budget.most, budget.with_impeller), min(budget.most_flow, budget.end_with_impeller)
+    return min(budget.most, budget.spare), min(budget.most_flow, budget.end_of_curve)
 
 
-def pumping_cost(budget: PressureBudget, drop: Any) -> Any:
-    """A year, for a number or an array."""
-    return budget.running_cost + budget.cost_per_bar * (drop - budget.spare) * (drop > budget.spare)
+def pumping_cost(budget: PressureBudget, head: Any, flow: Any) -> Any:
+    """A year, for numbers or arrays."""
+    beyond = (head - budget.spare) * (head > budget.spare)
+    return budget.running_cost + budget.cost_per_flow * (flow - 1) + budget.cost_per_bar * flow * beyond

@@ -96,6 +96,10 @@ class Properties:
         fraction = self.vapour_fraction(t)
         return 1 + fraction * (self.density(t) / interpolate(t, *self._vapour_densities) - 1) if fraction else 1.0
 
+    def __hash__(self) -> int:
+        """Cheap, since ratings are cached by their flows."""
+        return hash((len(self.rows), self.rows[0].density, self.rows[-1].viscosity))
+
     @cached_property
     def has_vapour(self) -> bool:
         return any(row.vapour_fraction for row in self.rows)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from cdu_hen.equipment.arrangement import least_shells
 from cdu_hen.equipment.laws import PairLaw, trains_for
-from cdu_hen.milp.expressions import Linear, total
+from cdu_hen.linear.expressions import Linear, total
 from cdu_hen.milp.matches import COLD, HOT, Match
 from cdu_hen.milp.variables import Expression, Model
 from cdu_hen.network.equipment import Technology

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdu_hen.deadline import Deadline
+from cdu_hen.linear.model import Answer, LinearModel
 from cdu_hen.targets.cascade import Array
-from cdu_hen.targets.linear import Answer, LinearModel
 
 TOLERANCE = 1e-6
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
+from cdu_hen.linear.expressions import Row
 from cdu_hen.milp import (
     area,
     exchanger_count,
@@ -17,7 +18,6 @@ from cdu_hen.milp import (
     retrofit,
     temperature_differences,
 )
-from cdu_hen.milp.expressions import Row
 from cdu_hen.milp.intervals import Grid
 from cdu_hen.milp.matches import Match
 from cdu_hen.milp.variables import CostModel, Expression, Model

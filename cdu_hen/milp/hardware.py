@@ -11,8 +11,8 @@ from statistics import fmean
 
 from cdu_hen.equipment.exchanger import multipass_factor
 from cdu_hen.equipment.laws import SideLaw, film_resistance, outside_flows, pressure_drop
+from cdu_hen.linear.expressions import total
 from cdu_hen.milp.area import MULTIPASS_FT, area_needed, flows_of
-from cdu_hen.milp.expressions import total
 from cdu_hen.milp.matches import HOT, Match
 from cdu_hen.milp.variables import CostModel, Expression, Model
 from cdu_hen.network.equipment import AS_IT_IS, ExistingUnit, Purchase, UnitLaw
@@ -86,17 +86,27 @@ def _ft(problem: Problem, match: Match, unit: ExistingUnit) -> float:
 
 
 def pump_head(model: CostModel) -> Iterator[Expression]:
-    """A line loses no more than its pump has to spare, or would with a larger impeller or a booster."""
+    """A line loses no more than its pump has to spare, or would with a larger impeller or a booster.
+
+    A pump-around's pump has less at a higher duty, and its curve has an end.
+    """
     for line in model.problem.lines:
         own, beyond = budget(model.problem, line), model.variable("extra_head")
-        drop = total(part for name in line.streams for part in model.drops[name])
-        yield beyond >= drop - own.spare
-        model.running.append(own.running_cost + own.cost_per_bar * beyond)
+        flow, largest = total([1.0]), 1.0
+        if circuit := model.circuits.get(line.name):
+            stated = model.problem.stream[line.name].duty
+            flow, largest = model.pumparound_duty[line.name] * (model.scale / stated), circuit.max_duty / stated
+        head = total(part for name in line.streams for part in model.drops[name]) + 2 * own.droop * (flow - 1)
+        yield beyond >= head - own.spare
+        model.running.append(own.running_cost + own.cost_per_flow * (flow - 1) + own.cost_per_bar * beyond)
         if math.isfinite(own.most):
-            yield drop <= own.most
+            yield head <= own.most
         if own.booster_cost and math.isfinite(own.most):
             impeller, booster = model.binary("impeller"), model.binary("booster")
             yield (
                 beyond <= max(own.with_impeller - own.spare, 0.0) * impeller + max(own.most - own.spare, 0.0) * booster
             )
             model.capital.append(own.impeller_cost * impeller + own.booster_cost * booster)
+            if largest > (end := own.end_of_curve):
+                most = min(largest, own.most_flow)
+                yield flow <= end + (min(own.end_with_impeller, most) - end) * impeller + (most - end) * booster

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from cdu_hen.milp.expressions import total
+from cdu_hen.linear.expressions import total
 from cdu_hen.milp.flow_consistency import is_split
 from cdu_hen.milp.matches import COLD, HOT
 from cdu_hen.milp.variables import Expression, Model

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cdu_hen.milp.expressions import total
+from cdu_hen.linear.expressions import total
 from cdu_hen.milp.variables import CostModel, Expression
 from cdu_hen.network.limits import Figure, design_limits, heat_limits
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cdu_hen.milp.expressions import total
+from cdu_hen.linear.expressions import total
 from cdu_hen.milp.variables import CostModel, Expression
 
 

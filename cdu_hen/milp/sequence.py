@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cdu_hen.linear.expressions import total
 from cdu_hen.milp import exchanger_count, hardware, limits, pumparounds, retrofit
 from cdu_hen.milp.build import completed
-from cdu_hen.milp.expressions import total
 from cdu_hen.milp.extraction import NOTHING
 from cdu_hen.milp.intervals import span_of
 from cdu_hen.milp.matches import COLD, HOT

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from cdu_hen.deadline import Deadline
+from cdu_hen.linear.model import Answer
 from cdu_hen.milp.branching import branch_and_bound
 from cdu_hen.milp.variables import CostModel
-from cdu_hen.targets.linear import Answer
 
 HIGHS = ("appsi_highs", "highs")
 # On these small models, the sub-MIP heuristics and strong branching cost more than the nodes that they save.

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from cdu_hen.milp.expressions import Linear, total
+from cdu_hen.linear.expressions import Linear, total
+from cdu_hen.linear.model import LinearModel
 from cdu_hen.milp.intervals import Grid
 from cdu_hen.milp.matches import COLD, HOT, Match, routes
 from cdu_hen.network.equipment import Purchase
 from cdu_hen.network.problem import Problem
-from cdu_hen.targets.linear import LinearModel
 
 Expression = Any
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import NamedTuple
 
 from cdu_hen.equipment.costs import DEFAULT_COSTS, Costs
@@ -65,6 +66,12 @@ class RunPoint:
     units: frozenset[str]  # the existing ones that it covers. It also covers new units with their crude in the tubes
 
 
+class PumpWork(IntEnum):
+    NONE = 0
+    IMPELLER = 1
+    PUMP = 2  # a booster, or another in its place
+
+
 class Passing(NamedTuple):
     """A stream on one side of a unit."""
 
@@ -82,6 +89,6 @@ class Fit:
     margin: float = 0.0  # share by which resistances and drops are overstated
     failures: Mapping[Pair, int] = field(default_factory=dict)  # how often no standard size was found
     fouling: Mapping[str, float] = field(default_factory=dict)  # by unit, where it follows how the unit is run
-    held_pumps: frozenset[str] = frozenset()  # lines whose pump is not to be changed
+    most_pump_work: Mapping[str, PumpWork] = field(default_factory=dict)  # by line, where it is limited
     fitted: Laws = field(default_factory=dict)  # as far as they have been worked out, for the streams in `sides`
     elsewhere: Laws = field(default_factory=dict)  # and for others. These are rough, so fits may share them

@@ -27,7 +27,7 @@ def largest_within(margin: Callable[[float], float], limit: float) -> float:
     """The largest value from 0 to `limit` at which a falling `margin` is not negative; 0 if there is none."""
     if limit <= 0:
         return 0.0
-    if margin(limit) >= 0:
+    if (margin := cache(margin))(limit) >= 0:
         return limit
     least = 1e-12 * limit
     return brentq(margin, least, limit, xtol=PRECISION * limit, maxiter=500) if margin(least) > 0 else 0.0

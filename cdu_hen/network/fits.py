@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cdu_hen.equipment.laws import PairLaw
-from cdu_hen.network.basis import Fit, Laws, Pair, Passing
+from cdu_hen.network.basis import Fit, Laws, Pair, Passing, PumpWork
 from cdu_hen.network.equipment import AS_IT_IS
 from cdu_hen.network.exchanger import performance
 from cdu_hen.network.rating import Rating
@@ -23,7 +23,7 @@ def cheap_year(
     margin: float = 0.0,
     dearer: float = 1.0,
     failures: Mapping[Pair, int] | None = None,
-    held_pumps: frozenset[str] = frozenset(),
+    most_pump_work: Mapping[str, PumpWork] | None = None,
     laws: Mapping[int, Laws] | None = None,
 ) -> Year:
     """Exact at the first of these ratings, which are of as many periods. The others add what their designs show.
@@ -44,9 +44,8 @@ def cheap_year(
         ends = {own.line.name: own.needed - own.line.other_drop - own.drop for r in ratings[:1] for own in r.lines}
         first = (unit for rating in ratings[:1] for unit in rating.units if problem.run and unit.duty)
         fouling = {unit.name: unit.installed.fouling for unit in first if unit.installed and unit.geometry}
-        fit = Fit(
-            sides, pairs, ends, margin, failures or {}, fouling, held_pumps, {}, {} if laws is None else laws[number]
-        )
+        elsewhere = {} if laws is None else laws[number]
+        fit = Fit(sides, pairs, ends, margin, failures or {}, fouling, most_pump_work or {}, {}, elsewhere)
         periods.append(replace(problem, fit=fit))
     return Year(tuple(periods))
 

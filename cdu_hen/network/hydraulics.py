@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from cdu_hen.equipment.laws import PressureBudget, pump_capital, pumping_cost
+from cdu_hen.equipment.laws import PressureBudget, head_taken, pump_capital, pumping_cost
 from cdu_hen.equipment.pumps import (
     BOOSTER_MARGIN,
     SHUT_OFF_HEAD,
@@ -18,7 +18,7 @@ from cdu_hen.equipment.pumps import (
     usual_efficiency,
 )
 from cdu_hen.errors import NoSolutionError
-from cdu_hen.network.basis import Line
+from cdu_hen.network.basis import Line, PumpWork
 from cdu_hen.network.changes import Change, ChangeKind
 from cdu_hen.network.design import Network
 from cdu_hen.network.exchanger import RatedUnit
@@ -28,6 +28,7 @@ from cdu_hen.network.problem import Problem
 TOLERANCE = 1e-4  # bar
 FIRED = 400.0  # °C; a utility this hot is a furnace, whose pass valves end the line
 USUAL_BOOST = 3.0  # bar, for which the cheap forms price a booster
+NEARBY = 0.1  # share of the flow, on each side of it, through which they follow a pump's curve
 
 
 @dataclass(frozen=True)
@@ -169,28 +170,50 @@ def budget(problem: Problem, line: Line) -> PressureBudget:
         return PressureBudget(0.0, math.inf, most, 0.0, 0.0, 0.0, per_bar)
     end = problem.fit.end_pressures.get(line.name, 0.0) if problem.fit else 0.0
     needed = max(bare.needed, line.other_drop + end)
-    spare = with_impeller = min(bare.discharge - needed, 0.0) if bare.runs_out else bare.discharge - needed
+    spare = with_impeller = bare.discharge - needed
     room = max(design_pressure(problem, line) - bare.shut_off, 0.0) / (SHUT_OFF_HEAD * BOOSTER_MARGIN)
-    impeller_cost = 0.0
+    impeller_cost, end_of_curve, end_with_impeller = 0.0, math.inf, math.inf
     if line.pump:
         largest = replace(bare, pumps=(line.pump.with_impeller(line.pump.impeller_room),))
-        with_impeller = spare if largest.runs_out else min(largest.discharge - needed, spare + room)
+        with_impeller = min(largest.discharge - needed, spare + room)
         impeller_cost = _impeller_cost(problem, [largest])
+        end_of_curve, end_with_impeller = (own.pumps[0].most_flow / bare.flow for own in (bare, largest))
     new = booster(bare.flow, max(-spare, 0.0) + USUAL_BOOST, bare.density)
-    booster_cost = basis.costs.pump(new.rated_flow, new.motor_power or 0.0)
-    held = problem.fit and line.name in problem.fit.held_pumps
-    most = min(most, spare + room if problem.retrofit.changes_pumps and not held else spare)
-    running_cost = basis.power_price * bare.power
+    work = problem.fit.most_pump_work.get(line.name, PumpWork.PUMP) if problem.fit else PumpWork.PUMP
+    work = work if problem.retrofit.changes_pumps else PumpWork.NONE
+    droop, cost_per_flow = _along_the_curve(bare, basis.power_price) if problem.pumparounds else (0.0, 0.0)
     return PressureBudget(
-        spare, with_impeller, most, impeller_cost, booster_cost, running_cost, BOOSTER_MARGIN * per_bar
+        spare,
+        with_impeller,
+        min(most, (spare, with_impeller, spare + room)[work]),
+        impeller_cost,
+        booster_cost=basis.costs.pump(new.rated_flow, new.motor_power or 0.0),
+        running_cost=basis.power_price * bare.power,
+        cost_per_bar=BOOSTER_MARGIN * per_bar,
+        droop=droop,
+        cost_per_flow=cost_per_flow,
+        end_of_curve=end_of_curve,
+        end_with_impeller=end_with_impeller,
+        most_flow=(end_of_curve, end_with_impeller, math.inf)[work],
     )
 
 
-def pumped(problems: Sequence[Problem], periods: Sequence[RatedLine]) -> tuple[list[RatedLine], list[Change]]:
-    """One line in every period, with the cheapest change to its pump that gives the head in all, and its costs."""
+def _along_the_curve(bare: RatedLine, power_price: float) -> tuple[float, float]:
+    """`PressureBudget.droop` and `cost_per_flow`."""
+    less, more = (replace(bare, flow=bare.flow * (1 + change)) for change in (-NEARBY, NEARBY))
+    return (less.discharge - more.discharge) / (4 * NEARBY), power_price * (more.power - less.power) / (2 * NEARBY)
+
+
+def pumped(
+    problems: Sequence[Problem], periods: Sequence[RatedLine], flows: Sequence[float]
+) -> tuple[list[RatedLine], list[Change]]:
+    """One line in every period, with the cheapest change to its pump that gives the head in all, and its costs.
+
+    `flows` are shares of those that the problems state.
+    """
     problem, line = problems[0], periods[0].line
     if line.inlet_pressure is None or not problem.is_exact:
-        return _by_budgets([budget(own, line) for own in problems], periods)
+        return _by_budgets([budget(own, line) for own in problems], periods, flows)
     changes = []
     if problem.retrofit.changes_pumps and any(own.lacks_head for own in periods):
         periods, change = _with_more_head(problem, periods)
@@ -199,10 +222,15 @@ def pumped(problems: Sequence[Problem], periods: Sequence[RatedLine]) -> tuple[l
     return [replace(own, cost=problem.basis.power_price * own.power, most_drop=most) for own in periods], changes
 
 
-def _by_budgets(budgets: list[PressureBudget], periods: Sequence[RatedLine]) -> tuple[list[RatedLine], list[Change]]:
-    rows = list(zip(budgets, periods, strict=True))
-    capital = max(pump_capital(own, line.drop - TOLERANCE) for own, line in rows)
-    rated = [replace(line, cost=pumping_cost(own, line.drop), most_drop=own.most) for own, line in rows]
+def _by_budgets(
+    budgets: list[PressureBudget], periods: Sequence[RatedLine], flows: Sequence[float]
+) -> tuple[list[RatedLine], list[Change]]:
+    rated, capital = [], 0.0
+    for own, line, flow in zip(budgets, periods, flows, strict=True):
+        head, most_drop = head_taken(own, line.drop, flow), own.most - head_taken(own, 0.0, flow)
+        capital = max(capital, pump_capital(own, head - TOLERANCE, flow))
+        most_drop = most_drop if flow <= own.most_flow else -line.line.other_drop
+        rated.append(replace(line, cost=pumping_cost(own, head, flow), most_drop=most_drop))
     return rated, [Change(ChangeKind.PUMP, periods[0].line.name, capital)] * bool(capital)
 
 

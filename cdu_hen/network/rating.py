@@ -147,12 +147,13 @@ def rate_together(problems: Sequence[Problem], networks: Sequence[Network]) -> l
             units[number][name] = rated
     lines, pumps = list[list[RatedLine]](), list[Change]()
     for line in problems[0].lines:
-        # Cheap forms keep the stated flows of the pump-arounds.
+        # Cheap forms start from the stated flows of the pump-arounds.
         posed = problems if problems[0].fit else settled
         periods = [
             traced(problem, line, network, own) for problem, network, own in zip(posed, networks, units, strict=True)
         ]
-        periods, changes = pumped(posed, periods)
+        flows = [own.stream[line.name].duty / at.stream[line.name].duty for own, at in zip(settled, posed, strict=True)]
+        periods, changes = pumped(posed, periods, flows)
         lines.append(periods)
         pumps += changes
     ratings = []

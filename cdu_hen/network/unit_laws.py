@@ -13,7 +13,7 @@ from cdu_hen.equipment.design import Service, design_exchanger
 from cdu_hen.equipment.estimates import SHELL_VELOCITY, TUBE_VELOCITY
 from cdu_hen.equipment.geometry import Geometry, Kind
 from cdu_hen.equipment.laws import PairLaw, SideLaw
-from cdu_hen.equipment.limits import DesignRules, limits_of
+from cdu_hen.equipment.limits import DesignRules, limits_of, other
 from cdu_hen.equipment.properties import Flow
 from cdu_hen.equipment.rating import Performance, rate_exchanger, wall_resistance
 from cdu_hen.errors import NoSolutionError
@@ -25,6 +25,8 @@ from cdu_hen.network.streams import Stream
 
 LESS_FLOW = 0.8  # of the reference: the second point of a fit
 COOLER = 25.0  # K below it: the third
+USUAL_DIFFERENCE = 40.0  # K, across a unit
+TWO_PHASE = 1e-3  # vapour, by mass
 AS_TODAY = 1e-3  # share by which a flow may differ from today's and be forgiven as today's is
 INSIDE_LIMITS = 3e-3  # share by which a fitted limit on flow is drawn in, since densities move with the duties
 FURTHER_INSIDE = 0.04  # and this much of its distance from the reference flow
@@ -38,7 +40,7 @@ UNDESIGNABLE = 1.5, 0.2, 0.2  # area factor and drops of a pair for which no tri
 DEARER_AFTER_FAILURE, MOST_FAILURES = 1.3, 6
 MOST_VAPOUR = 0.4  # m³/s of a liquid with the same ρv², that the widest shell takes within its limit on drop
 VAPOUR_SHELL = 4.0  # times the least area of a shell for liquids
-TRIAL_DIFFERENCE, TRIAL_SHARE = 40.0, 0.5  # K, and of the heat that the pair could pass at it
+TRIAL_SHARE = 0.5  # of the heat that the pair could pass at the usual difference
 
 
 def law_of(problem: Problem, unit: ExistingUnit, hot: str, cold: str) -> UnitLaw | None:
@@ -104,15 +106,11 @@ def _at_usual_velocity(law: SideLaw, rules: DesignRules, kind: Kind, *, in_tubes
 
 
 def _fitted(problem: Problem, unit: ExistingUnit, geometry: Geometry, curve: Stream, kind: Kind) -> SideLaw:
-    """Exact where the fit has this stream in the unit; else for the whole stream, about the middle of its course."""
+    """Exact where the fit has this stream in the unit."""
     fit, rules = _fit(problem), problem.basis.rules
-    known = fit.sides.get(unit.name, ())
-    flows = {k: own.flow for k, own in zip(KINDS, known, strict=False) if k != kind or own.stream == curve.name}
-    for k, name in zip(KINDS, (unit.hot, unit.cold), strict=True):
-        flows[k] = flows.get(k) or middling_flow(curve if k == kind else problem.curve(name))
-    flow, less = flows[kind].mass_flow, {kind: flows[kind]._replace(mass_flow=LESS_FLOW * flows[kind].mass_flow)}
-    fouling = _fouling(problem, unit)
-    whole, slower = (rate_exchanger(geometry, own["hot"], own["cold"], fouling) for own in (flows, flows | less))
+    flows = _reference_flows(problem, unit, curve, kind)
+    flow = flows[kind].mass_flow
+    whole, slower, cooler = _three_ratings(geometry, flows["hot"], flows["cold"], _fouling(problem, unit))
     now, then, span = whole.of(kind), slower.of(kind), -math.log(LESS_FLOW)
     drop_power = math.log(now.pressure_drop / then.pressure_drop) / span
 
@@ -130,15 +128,33 @@ def _fitted(problem: Problem, unit: ExistingUnit, geometry: Geometry, curve: Str
     resistance = (geometry.tube_diameter / geometry.bore if geometry.tube_side == kind else 1.0) / now.h
     over, film_power = 1 + fit.margin, math.log(now.h / then.h) / span
     ends = flows[kind].t_in, flows[kind].t_out
-    cooler = flows | {kind: flows[kind]._replace(t_in=ends[0] - COOLER, t_out=ends[1] - COOLER)}
     # With vapour the film follows the vapour fraction, and a slope would not hold.
-    gain = (
-        1.0
-        if now.vapour_fraction
-        else now.h / rate_exchanger(geometry, cooler["hot"], cooler["cold"], fouling).of(kind).h
-    )
+    gain = 1.0 if now.vapour_fraction > TWO_PHASE else now.h / cooler.of(kind).h
     law = SideLaw(flow, over * resistance, film_power, over * now.pressure_drop, drop_power, least, most)
     return law._replace(t=sum(ends) / 2, film_slope=(gain - 1 / gain) / 2 / COOLER)
+
+
+def _reference_flows(problem: Problem, unit: ExistingUnit, curve: Stream, kind: Kind) -> dict[Kind, Flow]:
+    """Those of the fit; else the whole stream about the middle of its course, at a usual difference from the other.
+
+    That difference sets the wall's temperature, on which the film of a viscous stream depends.
+    """
+    known, facing = dict(zip(KINDS, _fit(problem).sides.get(unit.name, ()), strict=False)), other(kind)
+    if kind in known and known[kind].stream == curve.name:
+        return {side: own.flow for side, own in known.items()}
+    own = middling_flow(curve)
+    partner = known[facing].flow if known else middling_flow(problem.curve(unit.cold if curve.hot else unit.hot))
+    t = (own.t_in + own.t_out) / 2 + (-USUAL_DIFFERENCE if curve.hot else USUAL_DIFFERENCE)
+    shift = t - (partner.t_in + partner.t_out) / 2
+    return {kind: own, facing: partner._replace(t_in=partner.t_in + shift, t_out=partner.t_out + shift)}
+
+
+@lru_cache(maxsize=64)  # a unit's two sides mostly ask for the same
+def _three_ratings(geometry: Geometry, hot: Flow, cold: Flow, fouling: float) -> tuple[Performance, ...]:
+    """At these flows, at less, and cooler. Both sides move together, as they do along a train."""
+    slower = (own._replace(mass_flow=LESS_FLOW * own.mass_flow) for own in (hot, cold))
+    cooler = (own._replace(t_in=own.t_in - COOLER, t_out=own.t_out - COOLER) for own in (hot, cold))
+    return tuple(rate_exchanger(geometry, hot, cold, fouling) for hot, cold in ((hot, cold), slower, cooler))
 
 
 def middling_flow(stream: Stream) -> Flow:
@@ -196,9 +212,9 @@ def _pair_law(hot: Stream, rules: DesignRules, area_factor: float, hot_drop: flo
 @lru_cache(maxsize=1024)
 def _trial(hot: Stream, cold: Stream, measured: float | None, rules: DesignRules) -> PairLaw:
     """From a design for the hot end of the range in which the two streams are a usual difference apart."""
-    top = min(hot.t_in, cold.t_out + TRIAL_DIFFERENCE)
-    q_hot, q_cold = max(hot.heat_at(top), 0.0), min(cold.heat_at(top - TRIAL_DIFFERENCE, after_level=True), cold.duty)
-    left = min(hot.heat_at(cold.t_in + TRIAL_DIFFERENCE, after_level=True), hot.duty) - q_hot
+    top = min(hot.t_in, cold.t_out + USUAL_DIFFERENCE)
+    q_hot, q_cold = max(hot.heat_at(top), 0.0), min(cold.heat_at(top - USUAL_DIFFERENCE, after_level=True), cold.duty)
+    left = min(hot.heat_at(cold.t_in + USUAL_DIFFERENCE, after_level=True), hot.duty) - q_hot
     if math.isfinite(duty := TRIAL_SHARE * min(left, q_cold)) and duty > 0:
         for share in (1.0, 0.5, 0.25):  # of the cold stream
             sides = Side(hot, q_hot, q_hot + duty), Side(cold, q_cold - duty / share, q_cold, share)

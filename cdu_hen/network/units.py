@@ -89,6 +89,13 @@ def rate_unit(periods: Sequence[Placed], leeway: float = 0.0, *, over_run: bool 
     return best
 
 
+def with_purchase(period: Problem, unit: RatedUnit, purchase: Purchase) -> RatedUnit:
+    """A working unit between the same sides, with other hardware."""
+    assert unit.sides
+    exchanger = Exchanger(unit.name, unit.hot, unit.cold, unit.duty, unit.technology, purchase)
+    return _installed(Placed.of(period, exchanger, *unit.sides), purchase)
+
+
 def _fouls_by_threshold(problem: Problem, unit: Exchanger) -> bool:
     if not (problem.run and problem.is_exact):
         return False

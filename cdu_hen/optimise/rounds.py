@@ -155,7 +155,8 @@ class Rounds:
             cheap = Year(tuple(replace(own, fit=modelled.stated.fit) for own, modelled in periods))
             rating = polished(cheap, with_trim(cheap, rating.proposal), deadline)
         year = limited(case.archive.year, limits)
-        real = built(year, rating, deadline, failed=failed) if year.typical.is_exact else rating
+        to_beat = _least(_known(self.leader(limits), limits))
+        real = built(year, rating, deadline, failed, to_beat) if year.typical.is_exact else rating
         if real is None:
             return False
         if year.typical.is_exact:

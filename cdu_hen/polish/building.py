@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import logging
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
 from cdu_hen.deadline import Deadline
-from cdu_hen.network.audit import CHECKS, PRESSURE_CHECK, audit
-from cdu_hen.network.basis import Pair
+from cdu_hen.network.audit import audit
+from cdu_hen.network.basis import Pair, PumpWork
 from cdu_hen.network.changes import PUMP_CHANGES, ChangeKind
 from cdu_hen.network.design import Proposal
-from cdu_hen.network.equipment import AS_IT_IS
+from cdu_hen.network.equipment import AS_IT_IS, Purchase
 from cdu_hen.network.fits import cheap_year
 from cdu_hen.network.hydraulics import budget
-from cdu_hen.network.new_units import NoStandardSizeError, designed
+from cdu_hen.network.new_units import NoStandardSizeError, standard_sizes
 from cdu_hen.network.rating import Rating
 from cdu_hen.network.sizing import rate_proposal
 from cdu_hen.network.year import Year
 from cdu_hen.polish.fitting import with_trim
 from cdu_hen.polish.hardware import AreaBounds
 from cdu_hen.polish.polish import better, descend, polished
+from cdu_hen.polish.purchases import Offers, best_purchases
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +31,8 @@ MOST_FITS, MOST_DESIGNS = 5, 3
 SETTLED = 2e-4  # of the objective, between two fits
 DEARER = 0.04  # for each design that has failed, on the area expected of the next
 MARGINAL_HEAD = 0.3  # bar
-DROP_PRICES = (0.15, 0.6, 3.0)  # for one bar where a pump is short, in typical shells of the design
+PUMP_WORK = {ChangeKind.IMPELLER: PumpWork.IMPELLER, ChangeKind.PUMP: PumpWork.PUMP}
+WITHIN_REACH = 0.003  # of the objective: what choosing the purchases again may gain
 
 
 def realised(year: Year, proposal: Proposal, deadline: Deadline, *, buying: bool = True) -> Rating:
@@ -50,18 +53,19 @@ def realised(year: Year, proposal: Proposal, deadline: Deadline, *, buying: bool
 
 
 def built(
-    year: Year, estimate: Rating, deadline: Deadline, designs: int = 1, failed: set[Pair] | None = None
+    year: Year, estimate: Rating, deadline: Deadline, failed: set[Pair] | None = None, to_beat: float = -math.inf
 ) -> Rating | None:
     """The exact rating of a network that was rated in cheap forms, which may yet fail the audit.
 
-    It is designed up to `designs` times, and more while it fails, each time on forms fitted to the last design. A new
-    unit that has no standard size is left out, and its pair is added to `failed`. None if nothing can be built.
+    It is designed again while it fails, each time on forms fitted to the last design; and once more if it comes near
+    the objective `to_beat`. A new unit that has no standard size is left out, and its pair is added to `failed`. None
+    if nothing can be built.
     """
     best = None
     for number in range(1, MOST_DESIGNS + 1):
         last = deadline.passed or number == MOST_DESIGNS
         try:
-            first = _equipped(year, estimate)
+            offers = _offers(year, estimate)
         except NoStandardSizeError as error:
             log.debug("A network cannot be built: %s", error)
             if failed is not None:
@@ -69,14 +73,28 @@ def built(
             if best or last or audit(estimate := _without(estimate, error.unit.name, deadline)):
                 break
             continue
-        rating = operated(year, first, deadline)
+        first = _equipped(year, estimate, offers)
+        rating = _with_best_purchases(year, first, offers, deadline) or operated(year, first, deadline)
         best, faults = better(best or rating, rating), audit(rating)
         log.debug("Estimated at %.0f, and built at %.0f %s", estimate.objective, rating.objective, faults or "")
-        if last or deadline.passed or (number >= designs and not audit(best)):
+        if last or deadline.passed or not faults:
             break
-        cheap = cheap_year(year, [first if faults else rating], dearer=1 + number * DEARER if faults else 1.0)
-        estimate = polished(cheap, (estimate if faults else rating).proposal.with_purchases({}), deadline)
+        cheap = cheap_year(year, [first], dearer=1 + number * DEARER)
+        estimate = polished(cheap, estimate.proposal.with_purchases({}), deadline)
+    if best and not audit(best) and best.objective - WITHIN_REACH * abs(best.objective) < to_beat:
+        return chosen_again(year, best, deadline)
     return best
+
+
+def chosen_again(year: Year, rating: Rating, deadline: Deadline) -> Rating:
+    """An exact rating that holds, with better purchases if there are any near its own duties."""
+    if deadline.passed:
+        return rating
+    other = _with_best_purchases(year, rating, _offers(year, rating), deadline, rating.objective)
+    log.debug(
+        "Built at %.0f, and again at %.0f %s", rating.objective, (other or rating).objective, other and audit(other)
+    )
+    return better(rating, other) if other else rating
 
 
 def _without(estimate: Rating, name: str, deadline: Deadline) -> Rating:
@@ -89,22 +107,17 @@ def operated(year: Year, start: Rating, deadline: Deadline) -> Rating:
 
     A descent cannot step over the price of a pump. So where one is bought for little head, it is tried without.
     """
-    best = _refitted(year, start, deadline, frozenset())
-    marginal = frozenset(name for name, gain in _pump_gains(best).items() if gain < MARGINAL_HEAD)
+    best = _refitted(year, start, deadline, {})
+    marginal = {c.subject: PumpWork.NONE for c in best.changes if c.kind in PUMP_CHANGES and c.amount < MARGINAL_HEAD}
     return _refitted(year, best, deadline, marginal) if marginal and not audit(best) else best
 
 
-def _pump_gains(rating: Rating) -> dict[str, float]:
-    """bar, by line."""
-    return {c.subject: c.amount for c in rating.changes if c.kind in PUMP_CHANGES}
-
-
-def _refitted(year: Year, start: Rating, deadline: Deadline, held_pumps: frozenset[str]) -> Rating:
+def _refitted(year: Year, start: Rating, deadline: Deadline, most_pump_work: Mapping[str, PumpWork]) -> Rating:
     best = rating = start
     for number in range(MOST_FITS):
         if deadline.passed or not rating.unit_count:
             break
-        cheap, before = cheap_year(year, [rating], MARGIN, held_pumps=held_pumps), rating.objective
+        cheap, before = cheap_year(year, [rating], MARGIN, most_pump_work=most_pump_work), rating.objective
         if number:
             estimate = descend(cheap, rate_proposal(cheap, rating.proposal), AreaBounds.AS_RATED, deadline)[0]
         else:
@@ -113,7 +126,7 @@ def _refitted(year: Year, start: Rating, deadline: Deadline, held_pumps: frozens
             )
         rating = rate_proposal(year, estimate.proposal)
         best = better(best, rating)
-        if audit(rating) or held_pumps & _pump_gains(rating).keys():
+        if audit(rating) or _spends_more(rating, most_pump_work):
             if number and audit(estimate):
                 break
         elif number or abs(rating.objective - before) < SETTLED * abs(before):
@@ -121,46 +134,48 @@ def _refitted(year: Year, start: Rating, deadline: Deadline, held_pumps: frozens
     return best
 
 
-def _equipped(year: Year, estimate: Rating) -> Rating:
-    """With its new units designed. Where a pump is then short, they are designed again for less drop, if that pays."""
-    problem = year.typical
-    prices = {
-        stream: budget(problem, line).cost_per_bar / problem.annualisation
-        for line in problem.lines
-        for stream in line.streams
-    }
-    best = _with_designs(year, estimate, prices)
-    new = [change for change in best.changes if change.kind is ChangeKind.NEW_UNIT]
-    for share in DROP_PRICES if new else ():
-        if not (short := _short_of_head(best)):
-            break
-        price = share * sum(change.cost for change in new) / sum(change.shells for change in new)
-        try:
-            slower = _with_designs(year, estimate, prices | dict.fromkeys(short, price))
-        except NoStandardSizeError:
-            break
-        best = min(best, slower, key=lambda own: (any(CHECKS[PRESSURE_CHECK](own)), own.objective))
-    return best
+def _spends_more(rating: Rating, most: Mapping[str, PumpWork]) -> bool:
+    done = ((change.subject, PUMP_WORK[change.kind]) for change in rating.changes if change.kind in PUMP_WORK)
+    return any(work > most.get(line, PumpWork.PUMP) for line, work in done)
 
 
-def _short_of_head(rating: Rating) -> set[str]:
-    """The streams of the lines that have a new pump or impeller, or lose more than they may."""
-    lines = (own for period in rating.periods for own in period.lines)
-    changed = (own for own in lines if own.drop > own.most_drop or (own.pumps and own.pumps != (own.line.pump,)))
-    return {stream for own in changed for stream in own.line.streams}
+def _offers(year: Year, rating: Rating) -> Offers:
+    """What may be bought for each unit that comes in sizes. A new one has first its own size, or the estimate's."""
+    problem, offers = year.typical, dict[str, list[Purchase]]()
+    lines = {stream: budget(problem, line) for line in problem.lines for stream in line.streams}
+    for unit in rating.units[: rating.unit_count]:
+        if old := problem.existing.get(unit.name):
+            if old.options and not problem.grows_by_area(old):
+                offers[unit.name] = [AS_IT_IS, *old.options]
+        elif problem.designs(unit.hot, unit.cold):
+            periods = [(own, period.unit[unit.name]) for own, period in zip(year.periods, rating.periods, strict=True)]
+            offers[unit.name] = standard_sizes(periods, lines)
+    return offers
 
 
-def _with_designs(year: Year, estimate: Rating, drop_prices: Mapping[str, float]) -> Rating:
-    problem, proposal, units = year.typical, estimate.proposal, []
+def _equipped(year: Year, estimate: Rating, offers: Offers) -> Rating:
+    """With the options of the estimate, and each new unit's first size."""
+    proposal, units = estimate.proposal, []
     for unit in proposal.design.units:
         rated = estimate.unit[unit.name]
-        if unit.name in problem.existing:
+        if unit.name in year.typical.existing:
             unit = replace(unit, purchase=rated.purchase or AS_IT_IS)
-        elif problem.designs(unit.hot, unit.cold):
-            periods = [
-                (own, period.unit[unit.name]) for own, period in zip(year.periods, estimate.periods, strict=True)
-            ]
-            prices = drop_prices.get(unit.hot, 0.0), drop_prices.get(unit.cold, 0.0)
-            unit = replace(unit, technology=rated.technology, purchase=designed(periods, prices))
+        elif unit.name in offers:
+            unit = replace(unit, technology=rated.technology, purchase=offers[unit.name][0])
         units.append(unit)
     return rate_proposal(year, replace(proposal, design=replace(proposal.design, units=tuple(units))))
+
+
+def _with_best_purchases(
+    year: Year, start: Rating, offers: Offers, deadline: Deadline, to_beat: float = math.inf
+) -> Rating | None:
+    """From an exact rating, which need not hold. None where no choice is found that holds, or that promises a gain."""
+    if deadline.passed or not offers:
+        return None
+    cheap = cheap_year(year, [start], MARGIN)
+    choice = best_purchases(rate_proposal(cheap, with_trim(cheap, start.proposal)), offers, deadline)
+    if choice is None or choice.objective > to_beat - SETTLED * abs(start.objective):
+        return None
+    rating = _refitted(year, rate_proposal(year, choice.proposal), deadline, choice.pump_work)
+    log.debug("Chosen at %.0f, and built at %.0f %s", choice.objective, rating.objective, audit(rating) or "")
+    return None if audit(rating) else rating

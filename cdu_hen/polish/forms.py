@@ -16,9 +16,10 @@ from cdu_hen.equipment.laws import (
     PairLaw,
     SideLaw,
     film_resistance,
+    head_taken,
     least_area,
-    most_drop,
     pressure_drop,
+    pump_limits,
     pumping_cost,
     trains_for,
 )
@@ -44,6 +45,15 @@ class _Alike(NamedTuple):
     has_u: bool
     fouling: float
     relocated: bool
+
+
+class Assessed(NamedTuple):
+    """The last axis is that of the trial points."""
+
+    pumping: Any  # a year
+    constraints: list[Array]
+    ft: Array  # by unit
+    drops: Array  # bar, by side and unit
 
 
 class HardwareModel:
@@ -95,10 +105,15 @@ class HardwareModel:
         self._alike[_Alike(bool(law.u), 0.0 if law.u else law.fouling, relocated)].append(n)
         return law
 
-    def assess(self, areas: Array, duties: Array, flows: Array, profiles: Profiles) -> tuple[Any, list[Array]]:
-        """Puts its units' `areas` right. `flows` are in kg/s, by side. Returns the cost of pumping, and constraints."""
+    def assess(
+        self, areas: Array, duties: Array, flows: Array, profiles: Profiles, circulation: Mapping[str, Array]
+    ) -> Assessed:
+        """Puts its units' `areas` right. `flows` are in kg/s, by side.
+
+        `circulation` is each free pump-around's flow, as a share of the stated one.
+        """
         if not (self._alike or self._pairs or self._lines):
-            return 0.0, []
+            return Assessed(0.0, [], np.ones(duties.shape), np.zeros((2, *duties.shape)))
         ft, sides = self._ft(profiles), self._sides
         flows = flows if self.needs_flows else np.ones((2, *duties.shape))
         means = np.array([profiles.hot_in + profiles.hot_out, profiles.cold_in + profiles.cold_out]) / 2
@@ -124,10 +139,8 @@ class HardwareModel:
             areas[n] = np.maximum(duties[n] * profiles.area[n] * pair.area_factor / ft[n], least)
             drops[:, n] = _column((pair.hot_drop, pair.cold_drop)) * areas[n] / flows[:, n]
             constraints.append(1 - INSIDE - drops[:, n] / _column((pair.most_hot_drop, pair.most_cold_drop)))
-        if self._lines is None:
-            return 0.0, constraints
-        cost, spare = self._lines.assess(drops)
-        return cost, [*constraints, spare]
+        cost, spare = self._lines.assess(drops, circulation) if self._lines else (0.0, [])
+        return Assessed(cost, [*constraints, *spare], ft, drops)
 
     def _ft(self, profiles: Profiles) -> Array:
         ft, rows = np.repeat(self._corrections, profiles.area.shape[1], axis=1), list(self._multipass)
@@ -144,20 +157,29 @@ class _Lines:
         budgets = [budget(problem, line) for line in problem.lines]
         self._budgets = _stacked(budgets)
         lines = zip(problem.lines, budgets, strict=True)
-        self._most = _column(most_drop(own, pumps.get(line.name, 0.0)) for line, own in lines)
+        limits = {line.name: pump_limits(own, pumps.get(line.name, 0.0)) for line, own in lines}
+        self._most = _column(head for head, _ in limits.values())
         self._limited = np.isfinite(self._most[:, 0])
+        self._most_flows = {name: (row, flow) for row, (name, (_, flow)) in enumerate(limits.items())}
         self._in_series = np.zeros((len(budgets), 2, len(self._number)))
         self._splits: list[tuple[int, int, Path]] = []
         for number, side, path in _paths_of_lines(rating):
             self._in_series[number, side, [self._number[step] for step in path if isinstance(step, str)]] = 1.0
             self._splits += [(number, side, (step,)) for step in path if not isinstance(step, str)]
 
-    def assess(self, drops: Array) -> tuple[Array, Array]:
-        """From the units' drops by side: the yearly cost of pumping, and the pressure that is to spare."""
+    def assess(self, drops: Array, circulation: Mapping[str, Array]) -> tuple[Array, list[Array]]:
+        """From the units' drops by side: the yearly cost of pumping, and the pressure and flow that are to spare."""
         total = self._in_series.reshape(len(self._most), -1) @ drops.reshape(-1, drops.shape[-1])
         for number, side, split in self._splits:
             total[number] += self._along(split, drops[side])
-        return pumping_cost(self._budgets, total).sum(axis=0), BAR * (self._most - total)[self._limited]
+        flows, spare = np.ones(total.shape), []
+        for name in (name for name in circulation if name in self._most_flows):
+            row, most = self._most_flows[name]
+            flows[row] = circulation[name]
+            spare += [most - INSIDE - flows[row]] if most < np.inf else []
+        heads = head_taken(self._budgets, total, flows)
+        cost = pumping_cost(self._budgets, heads, flows).sum(axis=0)
+        return cost, [BAR * (self._most - heads)[self._limited], *spare]
 
     def _along(self, path: Path, drops: Array) -> Array:
         """A split loses what its worst branch does."""

@@ -16,7 +16,7 @@ from cdu_hen.network.pumparounds import DrawCurve, SteamCurve
 from cdu_hen.network.rating import Rating
 from cdu_hen.network.rules import MatchRule, Range
 from cdu_hen.network.streams import Stream
-from cdu_hen.polish.forms import HardwareModel
+from cdu_hen.polish.forms import Assessed, HardwareModel
 from cdu_hen.polish.hardware import Hardware
 from cdu_hen.polish.profiles import Array, CurveBank, Profiles
 from cdu_hen.polish.space import Space
@@ -33,8 +33,8 @@ class State:
     profiles: Profiles
     areas: Array
     misses: list[Array]  # K, at the outlets of mixing groups
-    pumping: Array | float  # a year
-    hardware: list[Array]  # its constraints
+    flows: Array  # kg/s, by side and exchanger, where the hardware needs them
+    hardware: Assessed
 
 
 class PeriodModel:
@@ -105,19 +105,23 @@ class PeriodModel:
 
     def assess(self, unknowns: Array) -> tuple[Array, Array, Array, Array]:
         """For each column of unknowns: the running cost, the hot utility, the constraints, and each unit's area."""
+        running, heating, constraints, state = self.operation(unknowns)
+        hardware = state.hardware
+        return running + hardware.pumping, heating, np.vstack([*constraints, *hardware.constraints]), state.areas
+
+    def operation(self, unknowns: Array) -> tuple[Array, Array, list[Array], State]:
+        """The first three of those, without the pumping and the hardware's limits."""
         state, steam = self._state(self.points(unknowns)), unknowns[self.free :]
         running = self._prices @ state.points + self.problem.fixed_costs + self.money * steam.sum(axis=0)
-        running += state.pumping
         constraints = [
             self.space.rows @ state.points - self.space.bounds[:, None],
             *self._approaches(state),
             self._steam_rows @ np.vstack([state.points, steam, np.ones(unknowns.shape[1])]),
             *self._ranges(state),
             *self._mixing(state),
-            *state.hardware,
             *(KELVIN * (OUTLET_TOLERANCE / 5 + sign * miss) for miss in state.misses for sign in (1, -1)),
         ]
-        return running, self._hot_utility @ state.points, np.vstack(constraints), state.areas
+        return running, self._hot_utility @ state.points, constraints, state
 
     def _state(self, points: Array) -> State:
         sound, number, problem = self.space.sound(points), self._number, self.problem
@@ -156,7 +160,8 @@ class PeriodModel:
         flows = (
             self._whole_flows * own / np.maximum(ends[:, 1] - ends[:, 0], 1e-30) if self._forms.needs_flows else ends
         )
-        return State(points, ends, mixers, profiles, areas, misses, *self._forms.assess(areas, own, flows, profiles))
+        hardware = self._forms.assess(areas, own, flows, profiles, {name: 1 / by for name, by in stretch.items()})
+        return State(points, ends, mixers, profiles, areas, misses, flows, hardware)
 
     def _approaches(self, state: State) -> Iterator[Array]:
         profiles = state.profiles

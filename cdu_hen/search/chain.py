@@ -30,6 +30,7 @@ LOOK_WINDOW = 5.0  # typical units' costs
 ODDS_WITH_HARDWARE = ODDS | {Move.ADD: 40, Move.SHIFT: 8, Move.CHANGE_SPLIT: 3}
 WINDOW_WITH_HARDWARE, PENALTY_WITH_HARDWARE = 2.0, 1.5
 LOOK_STEPS = 20
+MOST_GAIN = 1.5  # typical units' costs, of one move
 # The price of a kelvin of violation, in typical units' costs. It rises while the chain keeps breaking rules.
 LEAST_PENALTY, MOST_PENALTY = 0.3, 1e4
 PENALTY_STEP = 1.5
@@ -57,9 +58,8 @@ class Chain:
     def advance(self, moves: int, temperature: float, seed: int) -> None:
         """Try so many moves. The temperature is a share of a typical unit's yearly cost."""
         cost, sizes = self._cost, (0, len(self.year.typical.streams))
-        schedule = AnnealingSchedule(
-            temperature * cost, self.penalty * cost, self._window * cost, LOOK_STEPS, self._odds, *sizes
-        )
+        money = temperature * cost, self.penalty * cost, self._window * cost, MOST_GAIN * cost
+        schedule = AnnealingSchedule(*money, LOOK_STEPS, self._odds, *sizes)
         feasible = anneal(self.tables, self.states, self._layers, self._scratch, schedule, moves, seed)
         step = PENALTY_STEP if feasible < FEASIBLE_SHARE else 1 / PENALTY_STEP
         self.penalty = min(max(self.penalty * step, self._least_penalty), MOST_PENALTY)

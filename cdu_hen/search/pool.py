@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cdu_hen.deadline import Deadline
+from cdu_hen.linear.model import LinearModel
 from cdu_hen.network.design import Network
 from cdu_hen.network.problem import Problem
 from cdu_hen.search.duals import smoothed_duals
@@ -21,7 +22,6 @@ from cdu_hen.search.records import State
 from cdu_hen.search.states import layout_of
 from cdu_hen.search.subnetworks import StreamSet, Subnetwork, assembled, subnetwork_costs
 from cdu_hen.targets.cascade import Array
-from cdu_hen.targets.linear import LinearModel
 
 KEPT, TRIED = 3000, 500  # sub-networks: in the pool, and in one integer programme
 SMOOTHING = 0.09  # of the duals, in typical units' costs

@@ -13,7 +13,7 @@ import numpy as np
 from cdu_hen.network.design import Network, Proposal
 from cdu_hen.network.problem import Problem
 from cdu_hen.network.year import Year
-from cdu_hen.search.chain import LEAST_PENALTY, cumulative
+from cdu_hen.search.chain import LEAST_PENALTY, MOST_GAIN, cumulative
 from cdu_hen.search.kernels.annealing import anneal
 from cdu_hen.search.pool import Pool
 from cdu_hen.search.records import FIRST_BEST, AnnealingSchedule, Move, State, Tables
@@ -85,9 +85,8 @@ class PricingProblem:
         layers.units["installed"][:FIRST_BEST] = False  # or undoing a move could bring back a unit of the last walk
         sizes = max(1, size - MOST_LEAVING), size + MOST_JOINING  # no move leads on from an empty sub-network
         for count, heat in ((WALK, WARM), (QUENCH, COLD)):
-            schedule = AnnealingSchedule(
-                heat * cost, LEAST_PENALTY * cost, LOOK_WINDOW * cost, LOOK_STEPS, self._odds, *sizes
-            )
+            money = heat * cost, LEAST_PENALTY * cost, LOOK_WINDOW * cost, MOST_GAIN * cost
+            schedule = AnnealingSchedule(*money, LOOK_STEPS, self._odds, *sizes)
             anneal(self._tables, self._state, layers, self._scratch, schedule, count, chance.getrandbits(31))
         reduced = layers.totals["objective"][:, 0, 0] - self._problem.fixed_costs
         costs = (reduced + layers.totals["dual"][:, 0, 0]).tolist()

@@ -235,6 +235,7 @@ class AnnealingSchedule(NamedTuple):
     temperature: float
     penalty: float  # for each kelvin of violation
     look_window: float  # a structural move that fails by less gets a second look
+    most_gain: float  # a move is given up once its broken rules cost more than this could make good
     look_steps: int
     odds: np.ndarray  # cumulative, by Move
     fewest_served: int  # streams

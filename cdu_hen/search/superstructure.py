@@ -12,13 +12,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from cdu_hen.deadline import Deadline
+from cdu_hen.linear.model import LinearModel
 from cdu_hen.network.design import Network
 from cdu_hen.network.graph import Link, in_flow_order
 from cdu_hen.network.groups import MixingGroup
 from cdu_hen.network.problem import Problem
 from cdu_hen.network.rating import Rating
 from cdu_hen.polish.space import LEAST_FRACTION
-from cdu_hen.targets.linear import LinearModel
 
 FURTHEST = 40.0  # K that a start may move an exchanger's outlet
 PIPE_CHARGE = 1e-3  # K; among equally good starts, the one with the least flow through exchangers

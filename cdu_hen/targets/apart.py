@@ -10,13 +10,13 @@ from itertools import product
 from scipy.optimize import brentq
 
 from cdu_hen.deadline import Deadline
+from cdu_hen.linear.model import LinearModel
 from cdu_hen.network.design import Network
 from cdu_hen.network.graph import INLET, OUTLET, Link, joined
 from cdu_hen.network.groups import MixingGroup, Port
 from cdu_hen.network.paths import links_along
 from cdu_hen.network.problem import Problem
 from cdu_hen.network.streams import Stream
-from cdu_hen.targets.linear import LinearModel
 
 PAIRING_SECONDS = 2.0
 NO_FLOW = 1e-7  # of a group's

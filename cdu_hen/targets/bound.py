@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdu_hen.deadline import Deadline
+from cdu_hen.linear.model import LinearModel
 from cdu_hen.network.audit import APPROACH_TOLERANCE, TOLERANCE
 from cdu_hen.network.equipment import Technology
 from cdu_hen.network.limits import heat_limits
@@ -18,7 +19,6 @@ from cdu_hen.network.problem import Problem
 from cdu_hen.network.rating import Rating
 from cdu_hen.network.streams import Stream
 from cdu_hen.targets.cascade import Array, cuts, energy_targets, heat_above
-from cdu_hen.targets.linear import LinearModel
 from cdu_hen.targets.relaxation import heat_flows, hold_to, relaxed
 from cdu_hen.targets.transshipment import ModelTooLargeError
 

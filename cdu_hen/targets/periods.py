@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from cdu_hen.deadline import Deadline
-from cdu_hen.targets.linear import Answer, LinearModel
+from cdu_hen.linear.model import Answer, LinearModel
 from cdu_hen.targets.transshipment import Transshipment
 from cdu_hen.targets.units import ROUNDING, Count, Match, Pair, at_target, count_of, possible_matches, regions
 from cdu_hen.targets.utilities import UtilityTargets, price_utilities

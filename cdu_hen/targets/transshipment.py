@@ -11,11 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from cdu_hen.errors import NoSolutionError
+from cdu_hen.linear.model import LinearModel
 from cdu_hen.network.problem import Problem
 from cdu_hen.network.rules import MatchRule, Range, Zone
 from cdu_hen.network.streams import Stream
 from cdu_hen.targets.cascade import Array, cuts, heat_above, shift, shifted_points
-from cdu_hen.targets.linear import LinearModel
 
 MOST_FLOWS = 500_000  # about 0.5 GB
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cdu_hen.deadline import Deadline
+from cdu_hen.linear.model import Answer, LinearModel
 from cdu_hen.network.problem import Problem
 from cdu_hen.targets.cascade import Array
-from cdu_hen.targets.linear import Answer, LinearModel
 from cdu_hen.targets.transshipment import ModelTooLargeError, Part, Transshipment
 from cdu_hen.targets.utilities import UtilityTargets
 

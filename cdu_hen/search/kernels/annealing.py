@@ -42,7 +42,7 @@ def anneal(
     """
     random.seed(seed)
     accepted, looked_at, totals = layer(layers, ACCEPTED), layer(layers, LOOKED_AT), states.totals[0, 0]
-    evaluate(year, states, scratch)
+    evaluate(year, states, scratch, math.inf)
     copy_all(states, accepted)
     copy_all(states, looked_at)
     _keep_best(year, states, layers)
@@ -62,8 +62,9 @@ def anneal(
         if not made or (several and not carry_over(year, states, accepted, ACCEPTED, lead, together, scratch.route)):
             restore(states, accepted, ACCEPTED)
             continue
-        evaluate(year, states, scratch)
-        if move != Move.SHIFT and move != Move.CHANGE_SPLIT:
+        structural = move != Move.SHIFT and move != Move.CHANGE_SPLIT
+        evaluate(year, states, scratch, _most_violation(totals, schedule, bar + structural * schedule.look_window))
+        if structural:
             tried += _second_look(year, states, looked_at, scratch, schedule, bar)
         if _score(totals, schedule) <= bar:
             save(states, accepted, ACCEPTED)
@@ -78,6 +79,12 @@ def _score(totals: Record, schedule: AnnealingSchedule) -> float:
     if not schedule.fewest_served <= totals.served <= schedule.most_served:
         return math.inf
     return totals.objective + schedule.penalty * totals.violation
+
+
+@inlined
+def _most_violation(totals: Record, schedule: AnnealingSchedule, score: float) -> float:
+    """With which a move could still reach this score. The totals are those from before it."""
+    return (score - totals.objective + schedule.most_gain) / schedule.penalty
 
 
 @inlined
@@ -141,7 +148,7 @@ def _second_look(
         if resplit or moves.shift(tables, state, scratch.route, slot, sign, 2.0):
             carried = count == 1 or carry_over(year, states, looked_at, LOOKED_AT, lead, together, scratch.route)
             if carried:
-                evaluate(year, states, scratch)
+                evaluate(year, states, scratch, _most_violation(totals, schedule, score))
             if carried and _score(totals, schedule) < score:
                 score = _score(totals, schedule)
                 save(states, looked_at, LOOKED_AT)

@@ -15,6 +15,7 @@ from cdu_hen.equipment.exchanger import (
 )
 from cdu_hen.equipment.laws import (
     film_resistance,
+    head_taken,
     in_series,
     least_area,
     new_shells,
@@ -34,7 +35,7 @@ ENOUGH = 1e-6  # relative
 ROUNDING = 1e-4  # bar
 
 shared(least_shells, in_series, least_area, trains_for, new_shells, film_resistance, pressure_drop)
-shared(outside_flows, pump_capital, pumping_cost)
+shared(outside_flows, head_taken, pump_capital, pumping_cost)
 
 
 @inlined
@@ -115,10 +116,12 @@ def _beyond(share: float) -> float:
 @kernel
 def pump_line(tables: Tables, state: State, splits: Records, number: int) -> tuple[float, float, float]:
     """One line's yearly cost, its capital and its violation. `splits` is working space, with a row for each depth."""
-    drop = 0.0
+    drop, flow = 0.0, 1.0
     for stream in range(len(state.streams)):
         if tables.streams[stream].line != number:
             continue
+        if tables.streams[stream].pumparound:
+            flow = state.streams[stream].heat / tables.streams[stream].duty
         side, depth = HOT if tables.streams[stream].hot else COLD, 0
         for position in range(state.streams[stream].length):
             token = state.steps[stream, position].token
@@ -134,8 +137,9 @@ def pump_line(tables: Tables, state: State, splits: Records, number: int) -> tup
             else:
                 drop += state.units[token].drop[side]
     budget = tables.lines[number]
+    head = head_taken(budget, drop, flow)
     return (
-        pumping_cost(budget, drop),
-        pump_capital(budget, drop - ROUNDING),
-        BAR * max(0.0, drop - ROUNDING - budget.most),
+        pumping_cost(budget, head, flow),
+        pump_capital(budget, head - ROUNDING, flow),
+        BAR * max(0.0, head - ROUNDING - budget.most) + SHORTFALL * max(0.0, flow - budget.most_flow),
     )

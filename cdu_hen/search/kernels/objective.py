@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from cdu_hen.equipment.exchanger import new_unit_cost
+from cdu_hen.network.limits import Figure
 from cdu_hen.search.kernels.balance import excess, left_out
 from cdu_hen.search.kernels.edits import stands_in_place, touch
 from cdu_hen.search.kernels.hardware import pump_line
@@ -21,47 +22,50 @@ ROUNDING = 1e-7  # relative
 
 
 @kernel
-def evaluate(year: Tables, states: State, scratch: Scratch) -> None:
-    """Bring the totals up to date. Only the streams and units that have changed are worked out again."""
+def evaluate(year: Tables, states: State, scratch: Scratch, most_violation: float) -> None:
+    """Bring the totals up to date. Only the streams and units that have changed are worked out again.
+
+    Most moves break some rule by far. So it stops once `most_violation` is passed, and the state has to be restored.
+    """
     totals, terms = states.totals[0, 0], year.terms[0, 0]
-    violation = running = heating = capital = area = 0.0
-    for _ in range(2):
+    violation = running = heating = capital = area = repiping = counted = 0.0
+    for attempt in range(2):
         violation = running = heating = 0.0
         for period in range(len(states.totals)):
+            _follow_streams(tables_in(year, period), in_period(states, period), scratch)
+        if attempt == 0:
+            repiping, counted = _review_design(tables_in(year, 0), in_period(states, 0), scratch)
+        for period in range(len(states.totals)):
             own_running, own_heating, capital, area = _operate(
-                tables_in(year, period), in_period(states, period), scratch
+                tables_in(year, period), in_period(states, period), most_violation - counted - violation
             )
             violation += states.totals[period, 0].own_violation
+            if counted + violation > most_violation:
+                totals.violation = math.inf
+                return
             running += year.terms[period, 0].weight * own_running
             heating += year.terms[period, 0].weight * own_heating
         if len(states.totals) == 1 or not year.options.shape[1] or not _agree_on_options(year, states):
             break
-    totals.violation, new_units = violation, 0
+    totals.violation = counted + violation
     if len(states.totals) > 1:
         capital, area = _size_for_all(year, states)
     if year.lines.shape[1]:
         pumping, pumps = _pump(year, states, scratch)
         running, capital = running + pumping, capital + pumps
     if year.hardware.shape[1]:
-        tables, state = tables_in(year, 0), in_period(states, 0)
-        if totals.repiped:
-            count_resequenced(tables, state, scratch)
-        repiping, new_units = _review_project(tables, state)
         capital += repiping + terms.pumparound_cost * changed_pumparounds(year, states)
-    figures = (float(totals.units), float(new_units), float(totals.changes), area, capital, running)  # by Figure
     for limit in year.limits[0]:
-        if figures[limit.figure]:
+        figure = area if limit.figure == Figure.BOUGHT_AREA else capital if limit.figure == Figure.CAPITAL else 0.0
+        if figure:
             allowance = limit.most + limit.years * (limit.running_cost_today - running)
-            totals.violation += BREACH * _over(figures[limit.figure], allowance) / limit.typical
-    if totals.units > states.units.shape[1] - SPARE_UNITS:
-        totals.violation = math.inf
+            totals.violation += BREACH * _over(figure, allowance) / limit.typical
     aims = terms.heat_penalty * heating + terms.unit_penalty * totals.units
     totals.objective = running + terms.annualisation * capital + aims - totals.dual
 
 
 @inlined
-def _operate(tables: Tables, state: State, scratch: Scratch) -> tuple[float, float, float, float]:
-    """One period's running cost and hot utility; and the capital and area that it alone would need."""
+def _follow_streams(tables: Tables, state: State, scratch: Scratch) -> None:
     terms, totals = tables.terms[0], state.totals[0]
     violation = imbalance = dual = 0.0
     served = 0
@@ -78,7 +82,15 @@ def _operate(tables: Tables, state: State, scratch: Scratch) -> tuple[float, flo
             imbalance += abs(excess(stream_state)) / min(tables.streams[stream].duty, terms.typical_duty)
     totals.served, totals.dual, totals.imbalance = served, dual, TYPICAL_SPAN * imbalance
     totals.own_violation = violation + totals.imbalance
-    running, heating, capital, area = _sum_units(tables, state)
+
+
+@inlined
+def _operate(tables: Tables, state: State, most_violation: float) -> tuple[float, float, float, float]:
+    """One period's running cost and hot utility; and the capital and area that it alone would need."""
+    terms, totals = tables.terms[0], state.totals[0]
+    running, heating, capital, area = _sum_units(tables, state, most_violation - totals.own_violation)
+    if totals.own_violation > most_violation:
+        return running, heating, capital, area
     broken_heat = 0.0
     for limit in range(len(tables.heat_limits)):
         broken_heat += _over(_heat_within(tables, state, limit), tables.heat_limits[limit])
@@ -99,16 +111,18 @@ def _over(value: float, limit: float) -> float:
 
 
 @inlined
-def _sum_units(tables: Tables, state: State) -> tuple[float, float, float, float]:
+def _sum_units(tables: Tables, state: State, most_violation: float) -> tuple[float, float, float, float]:
     totals, running = state.totals[0], tables.terms[0].fixed_costs
     capital = area = heating = violation = worst = 0.0
     count, totals.worst = 0, NONE
-    for slot in range(totals.slots):
+    for slot in range(totals.slots - 1, -1, -1):  # the newest are the likeliest to break a rule
         unit = state.units[slot]
+        if violation > most_violation:
+            break
         if not unit.installed:
             continue
         if unit.stale:
-            size(tables, unit)
+            size(tables, unit, most_violation - violation)
         hot, cold = tables.streams[unit.stream[HOT]], tables.streams[unit.stream[COLD]]
         capital, area, violation = capital + unit.capital, area + unit.bought_area, violation + unit.violation
         running += unit.duty * (hot.price + cold.price)
@@ -156,7 +170,7 @@ def _with_option(year: Tables, states: State, slot: int, option: int) -> tuple[f
         tables, unit = tables_in(year, period), states.units[period, slot]
         touch(states.streams[period, min(unit.stream[HOT], unit.stream[COLD])])
         unit.option, unit.held = option, True
-        size(tables, unit)
+        size(tables, unit, math.inf)
         unit.held = False
         moving = 0.0 if stands_in_place(tables.hardware[unit.hardware], unit) else tables.terms[0].relocation_cost
         violation, capital = violation + unit.violation, max(capital, unit.capital - moving)
@@ -227,15 +241,16 @@ def _heat_under(rule: Record, state: State) -> float:
 
 
 @inlined
-def _review_project(tables: Tables, state: State) -> tuple[float, int]:
-    """Count a retrofit's changes. Returns the capital that no one unit bears, and the number of new units."""
+def _review_design(tables: Tables, state: State, scratch: Scratch) -> tuple[float, float]:
+    """Count the units, and a retrofit's changes. Returns the capital that no one unit bears, and their violation."""
     terms, totals = tables.terms[0], state.totals[0]
-    new = relocated = branches = 0
+    count = new = relocated = branches = 0
     removed, missed = terms.working_today, terms.must_work
     for slot in range(totals.slots):
         unit = state.units[slot]
         if not unit.installed:
             continue
+        count += 1
         if unit.hardware == NONE:
             new += 1
         else:
@@ -243,8 +258,16 @@ def _review_project(tables: Tables, state: State) -> tuple[float, int]:
             relocated += int(not stands_in_place(existing, unit))
             removed -= int(existing.works_today)
             missed -= int(existing.must_work)
-    for stream in range(len(state.streams)):
-        branches += max(0, state.streams[stream].branches - tables.branches_today[stream])
-    totals.changes = new + relocated + totals.resequenced + branches
-    totals.violation += BREACH * (missed + totals.unmovable)
-    return terms.removal_cost * removed + terms.resequence_cost * totals.resequenced + terms.split_cost * branches, new
+    if len(tables.hardware):
+        if totals.repiped:
+            count_resequenced(tables, state, scratch)
+        for stream in range(len(state.streams)):
+            branches += max(0, state.streams[stream].branches - tables.branches_today[stream])
+        totals.changes = new + relocated + totals.resequenced + branches
+    violation = math.inf if count > len(state.units) - SPARE_UNITS else BREACH * (missed + totals.unmovable)
+    counts = (count, new, totals.changes)  # by Figure
+    for limit in tables.limits:
+        if limit.figure < len(counts):
+            violation += BREACH * _over(float(counts[limit.figure]), limit.most)
+    capital = terms.removal_cost * removed + terms.resequence_cost * totals.resequenced + terms.split_cost * branches
+    return capital, violation

@@ -37,7 +37,8 @@ def temperature_at(segments: Records, q: float) -> float:
 
 
 @inlined
-def size(tables: Tables, unit: Record) -> None:
+def size(tables: Tables, unit: Record, most_violation: float) -> None:
+    """It is left unsized where its approach alone passes `most_violation`."""
     unit.stale, unit.shell_cost = False, 0.0
     unit.drop[HOT] = unit.drop[COLD] = 0.0
     if not unit.held:
@@ -52,6 +53,8 @@ def size(tables: Tables, unit: Record) -> None:
         tables.segments[hot], tables.segments[cold], hot_ends, cold_ends, narrowest, _lift(tables, unit)
     )
     unit.violation = max(0.0, terms.min_approach - SLACK - approach)
+    if unit.violation > most_violation:
+        return
     if not tables.pairs[hot, cold].allowed:
         unit.violation += BREACH
     elif len(tables.zones) and not (tables.streams[hot].utility or tables.streams[cold].utility):

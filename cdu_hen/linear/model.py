@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from cdu_hen.deadline import Deadline
-from cdu_hen.targets.cascade import Array
+
+Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +25,13 @@ class Answer:
 
 @dataclass
 class LinearModel:
-    """Variables are numbers, and none is negative."""
+    """Variables are numbers, and none is negative unless it is among the `free`."""
 
     costs: list[float] = field(default_factory=list)
     uppers: list[float] = field(default_factory=list)
     integers: list[int] = field(default_factory=list)
     rows: list[tuple[dict[int, float], float, float]] = field(default_factory=list)
+    free: list[int] = field(default_factory=list)
 
     def variable(self, cost: float = 0.0, upper: float = math.inf, *, integer: bool = False) -> int:
         self.integers += [len(self.costs)] * integer
@@ -65,13 +68,18 @@ class LinearModel:
         for option, value in {"output_flag": False, **options}.items():
             highs.setOptionValue(option, value)
         count, integers = len(self.costs), np.array(self.integers, np.int32)
-        highs.addVars(count, np.zeros(count), np.array(self.uppers, float))
+        lowers = np.zeros(count)
+        lowers[self.free] = -math.inf
+        highs.addVars(count, lowers, np.array(self.uppers, float))
         highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.array(self.costs, float))
         highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
-        rows = [terms for terms, _, _ in self.rows]
-        least, most = (np.array([row[side] for row in self.rows], float) for side in (1, 2))
-        starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
-        columns = np.fromiter(chain.from_iterable(rows), np.int32)
-        values = np.fromiter(chain.from_iterable(terms.values() for terms in rows), float)
-        highs.addRows(len(rows), least, most, len(columns), starts[:-1], columns, values)
+        add_rows(highs, self.rows)
         return highs
+
+
+def add_rows(highs: highspy.Highs, rows: Sequence[tuple[dict[int, float], float, float]]) -> None:
+    least, most = (np.array([row[side] for row in rows], float) for side in (1, 2))
+    starts = np.cumsum([0, *(len(terms) for terms, _, _ in rows)], dtype=np.int32)
+    columns = np.fromiter(chain.from_iterable(terms for terms, _, _ in rows), np.int32)
+    values = np.fromiter(chain.from_iterable(terms.values() for terms, _, _ in rows), float)
+    highs.addRows(len(rows), least, most, len(columns), starts[:-1], columns, values)

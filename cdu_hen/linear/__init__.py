@@ -1,0 +1,1 @@
+"""Linear models, and the algebra in which their rows are written."""
