@@ -91,9 +91,6 @@ def chosen_again(year: Year, rating: Rating, deadline: Deadline) -> Rating:
     if deadline.passed:
         return rating
     other = _with_best_purchases(year, rating, _offers(year, rating), deadline, rating.objective)
-    log.debug(
-        "Built at %.0f, and again at %.0f %s", rating.objective, (other or rating).objective, other and audit(other)
-    )
     return better(rating, other) if other else rating
 
 

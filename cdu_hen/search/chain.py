@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -28,6 +29,9 @@ ODDS = {
 LOOK_WINDOW = 5.0  # typical units' costs
 # Hardware in cheap forms has steps in its costs, and many limits. Structure then counts for more than fine duties.
 ODDS_WITH_HARDWARE = ODDS | {Move.ADD: 40, Move.SHIFT: 8, Move.CHANGE_SPLIT: 3}
+ODDS_WITH_OPTIONS = ODDS_WITH_HARDWARE | {Move.ADD: 20, Move.SLIDE: 18, Move.SWAP: 30, Move.HARDWARE: 12}
+# What lacking area or head costs at first, in the capital of typical shells: for as much area, and for a bar
+PRICE_OF_AREA, PRICE_OF_HEAD = 1.75, 0.6
 WINDOW_WITH_HARDWARE, PENALTY_WITH_HARDWARE = 2.0, 1.5
 LOOK_STEPS = 20
 MOST_GAIN = 1.5  # typical units' costs, of one move
@@ -39,7 +43,8 @@ FEASIBLE_SHARE = 0.3
 
 class Chain:
     def __init__(self, year: Year, tables: Tables, start: Proposal) -> None:
-        self.year, self.tables = year, tables
+        self.year, self.tables = year, tables._replace(terms=tables.terms.copy())
+        self._firmness = math.inf
         self.states = states_of(year, start)
         self._window = WINDOW_WITH_HARDWARE if year.typical.fit else LOOK_WINDOW
         self.penalty = self._least_penalty = PENALTY_WITH_HARDWARE if year.typical.fit else LEAST_PENALTY
@@ -64,6 +69,17 @@ class Chain:
         step = PENALTY_STEP if feasible < FEASIBLE_SHARE else 1 / PENALTY_STEP
         self.penalty = min(max(self.penalty * step, self._least_penalty), MOST_PENALTY)
 
+    def price_steps(self, firmness: float) -> None:
+        """Let units lack area, and pumps head, at this many times the first price; infinity forbids it again.
+
+        A move shifts every temperature behind it. Were each unit there to need its next shell at once, few would pass.
+        """
+        if firmness != self._firmness:
+            terms, self._firmness = self.tables.terms, firmness
+            terms.price_of_area = firmness * PRICE_OF_AREA * terms.typical_shell_capital / terms.typical_shell
+            terms.price_of_head = firmness * PRICE_OF_HEAD * terms.typical_shell_capital
+            self.states.units.stale, self._layers.totals.objective = True, math.inf
+
     def quench(self, moves: int, temperature: float, seed: int) -> None:
         """A cold run, which says nothing of what the penalty should be."""
         penalty = self.penalty
@@ -77,12 +93,18 @@ class Chain:
         return [State(*(array[levels[value]] for array in self._layers)) for value in sorted(levels)]
 
 
+def has_steps(problem: Problem) -> bool:
+    """Whether it is a retrofit whose units grow by whole shells, at a price."""
+    priced = any(offer.capital(1.0) for offer in problem.technologies)
+    return bool(problem.fit and priced and any(unit.options for unit in problem.existing.values()))
+
+
 def _odds(problem: Problem) -> np.ndarray:
     useless = {
         Move.HARDWARE: not problem.existing,
         Move.PUMPAROUND: not (problem.pumparounds and problem.pumparounds.circuits),
     }
-    usual = ODDS_WITH_HARDWARE if problem.fit else ODDS
+    usual = ODDS_WITH_OPTIONS if has_steps(problem) else ODDS_WITH_HARDWARE if problem.fit else ODDS
     return cumulative({move: odds for move, odds in usual.items() if not useless.get(move)})
 
 

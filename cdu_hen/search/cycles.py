@@ -15,7 +15,7 @@ from cdu_hen.network.design import Network, Proposal
 from cdu_hen.network.starts import plain_start
 from cdu_hen.polish.polish import polished
 from cdu_hen.search import fewest_units
-from cdu_hen.search.chain import Chain
+from cdu_hen.search.chain import Chain, has_steps
 from cdu_hen.search.pool import Pool
 from cdu_hen.search.pricing import PricingProblem
 from cdu_hen.search.records import State, Tables
@@ -28,10 +28,14 @@ SOURCE = "search"
 # Temperatures are shares of a typical unit's yearly cost.
 EXPLORING = (0.14, 0.24)  # the range in which a cycle starts that forgets its start
 REFINING = (0.08, 0.18)  # and one that keeps most of it
-WITH_HARDWARE = 0.6  # times either
+WITH_HARDWARE, WITH_STEPS = 0.6, 0.42  # times either
 # The structure changes only while it is warm, so a cycle cools slowly for most of its length, and then quickly.
 WARM_SHARE, WARM_COOLING = 0.82, 0.6
 COLDEST = 0.003
+FIRM_AT, FIRMEST = (
+    0.94,
+    8.0,
+)  # where costs have steps: the progress at which they are whole again, and `price_steps` then
 RANKED_STARTS = 4
 STAGES = 40  # temperatures in a cycle, at the least
 LONGEST_STAGE = 30_000  # moves; the deadline is looked at between stages
@@ -65,6 +69,11 @@ class Cycle:
         return math.exp(np.interp(progress, [0, WARM_SHARE, 1], levels))
 
 
+def firmness(progress: float) -> float:
+    cooled = max(progress - WARM_SHARE, 0.0) / (FIRM_AT - WARM_SHARE)
+    return FIRMEST**cooled if cooled < 1 else math.inf
+
+
 @dataclass(frozen=True)
 class CycleResult:
     chain: Chain
@@ -80,6 +89,7 @@ class Annealer:
         self.tables, self._first_start = tabulate(self.year), plain_start(self.year)
         pools = len(self.year) == 1 and separable(self.problem)
         self._pool = Pool(self.problem, self.tables.terms[0, 0].typical_cost) if pools else None
+        self.has_steps = has_steps(self.problem) and not self.problem.unit_penalty
         self.runners_up = RunnersUp(archive)
         self._unit_target = fewest_units.target(self.year) if self.problem.unit_penalty else math.inf
 
@@ -103,7 +113,8 @@ class Annealer:
             start, temperatures = self._first_start, EXPLORING
         else:
             start, temperatures = ranked[int(chance.random() ** 2 * len(ranked))].rating.proposal, REFINING
-        hottest = math.exp(chance.uniform(*map(math.log, temperatures))) * (WITH_HARDWARE if self.problem.fit else 1.0)
+        hottest = math.exp(chance.uniform(*map(math.log, temperatures)))
+        hottest *= WITH_STEPS if self.has_steps else WITH_HARDWARE if self.problem.fit else 1.0
         pool = self._pool.fork() if self._pool and apart else self._pool
         cycle = Cycle(start, hottest, moves, seconds, chance.getrandbits(31), pool, self.tables)
         if not self.problem.unit_penalty:
@@ -126,6 +137,7 @@ class Annealer:
             if pricing:
                 _pooling_stage(chain, pricing, stage, cycle.temperature(progress), chance)
             else:
+                chain.price_steps(firmness(progress) if self.has_steps else math.inf)
                 chain.penalty = fewest_units.PENALTY if cycle.for_fewer_units else chain.penalty
                 chain.advance(stage, cycle.temperature(progress), chance.getrandbits(31))
             made, spent = made + stage, max(time.monotonic() - started, 1e-3)
@@ -134,6 +146,9 @@ class Annealer:
             judged = cycle.for_fewer_units and progress > fewest_units.JUDGED_AT
             if judged and chain.totals.violation > fewest_units.HOPELESS:
                 break
+        if self.has_steps:  # a cycle that was cut short has kept nothing yet
+            chain.price_steps(math.inf)
+            chain.quench(0, COLDEST, 0)
         return CycleResult(chain, made, cycle.pool)
 
     def harvest(self, result: CycleResult, deadline: Deadline, *, hurried: bool = False) -> float:

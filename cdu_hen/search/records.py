@@ -86,6 +86,11 @@ TERMS = _record(
     **dict.fromkeys(("resequence_cost", "split_cost", "removal_cost", "pumparound_cost", "max_retube"), float),
     **dict.fromkeys(("max_units_per_pair", "pumparound_total"), float),
     **dict.fromkeys(("typical_duty", "typical_area", "typical_capital", "typical_cost"), float),  # of one unit
+    typical_shell=float,  # m²
+    typical_shell_capital=float,
+    # The capital for each m² that a unit with options lacks, and for each bar that a pump lacks; or infinite
+    price_of_area=float,
+    price_of_head=float,
     short=bool,
     working_today=np.int64,
     must_work=np.int64,

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from cdu_hen.search.cycles import Annealer
 
 MOVES_PER_STREAM = 80_000  # the length of a full cycle; more cycles pay better than longer ones
+# Where costs have steps, many structures are nearly as good, and short cycles from afresh find the best soonest.
+MOVES_WITH_STEPS, REFINING_WITH_STEPS = 1_800, 4  # times the square of the size; and of so many cycles, one refines
 FEWEST_CYCLES, POOLED_CYCLES = 2, 4  # for each worker, unless they would be shorter than ...
 SHORTEST_CYCLE = 0.4  # seconds
 HURRIED_SECONDS = 3.0  # in a shorter cycle that was cut short, a polish costs more than it brings
@@ -109,6 +111,8 @@ class _Campaign:
     def __init__(self, annealer: Annealer, deadline: Deadline, exploring: bool = True) -> None:
         self.annealer, self.deadline, self.exploring = annealer, deadline, exploring
         self._full_cycle = MOVES_PER_STREAM * annealer.size
+        if annealer.has_steps:
+            self._full_cycle = min(self._full_cycle, MOVES_WITH_STEPS * annealer.size**2)
         self._explored: list[float] = []  # the objective on which each exploring cycle ended
 
     def until_deadline(self, chance: random.Random) -> int:
@@ -120,7 +124,7 @@ class _Campaign:
         shortest, made, number = PARTITION_SECONDS if pooled else NOT_WORTH_STARTING, 0, 0
         while (left := self.deadline.remaining) > (shortest if number else 0) and not self._agreed():
             seconds = left if left < 1.5 * longest else longest
-            explore = self.exploring and number % EXPLORING_EVERY == 0 and seconds < left
+            explore = self._explores(number) and (seconds < left or self.annealer.has_steps)
             for_partition = min(PARTITION_SECONDS, seconds / 3) if pooled and seconds == left else 0.0
             annealing = max(seconds - max(POLISH_SHARE * seconds, for_partition), 0.01)
             cycle = self.annealer.plan(chance, self._full_cycle, annealing, explore=explore)
@@ -140,11 +144,7 @@ class _Campaign:
             for first in range(0, len(lengths), ROUND):
                 if self.deadline.passed or self._agreed() or (first >= count and not self.annealer.above_unit_target):
                     break
-                plans = [
-                    (self.exploring and n % EXPLORING_EVERY == 0, lengths[n])
-                    for n in range(first, first + ROUND)
-                    if lengths[n]
-                ]
+                plans = [(self._explores(n), lengths[n]) for n in range(first, first + ROUND) if lengths[n]]
                 cycles = [
                     self.annealer.plan(chance, length, math.inf, explore=explore, apart=True)
                     for explore, length in plans
@@ -155,6 +155,11 @@ class _Campaign:
                     self._explored += [objective] if explore else []
                     made += result.moves
         return made
+
+    def _explores(self, number: int) -> bool:
+        if self.annealer.has_steps:
+            return self.exploring and number % REFINING_WITH_STEPS != 1
+        return self.exploring and number % EXPLORING_EVERY == 0
 
     def _agreed(self) -> bool:
         if (best := self.annealer.archive.best) is None:

@@ -89,6 +89,8 @@ def _terms(problem: Problem, weight: float, typical: Problem, hardware: Records)
         terms,
         weight=weight,
         short=problem.short,
+        price_of_area=math.inf,
+        price_of_head=math.inf,
         min_approach=max(problem.min_approach, LEAST_APPROACH),
         annualisation=problem.annualisation,
         heat_penalty=typical.heat_penalty,
@@ -123,11 +125,12 @@ def _typical_unit(problem: Problem) -> dict[str, float]:
     area = duty * 2 * fmean(1 / fmean(stream.h) for stream in problem.streams) / TYPICAL_DIFFERENCE
     capital = min((offer.capital(area / offer.correction) for offer in problem.technologies), default=0.0)
     price = problem.heat_penalty + max((abs(utility.price) for utility in problem.utilities), default=0.0)
-    step = capital
-    if problem.fit:  # its hardware comes in shells, and one of those is the step that a move takes
-        step = min((offer.capital(min(area, TYPICAL_SHELL)) for offer in problem.technologies), default=0.0)
+    # Hardware in cheap forms comes in shells, and one of those is the step that a move takes.
+    shell = min(area, TYPICAL_SHELL)
+    step = min((offer.capital(shell) for offer in problem.technologies), default=0.0) if problem.fit else capital
     cost = max(problem.annualisation * step + problem.unit_penalty, ENERGY_SHARE * price * duty)
-    return {"typical_duty": duty, "typical_area": area, "typical_capital": capital or 1.0, "typical_cost": cost or 1.0}
+    sizes = {"typical_duty": duty, "typical_area": area, "typical_shell": shell}
+    return sizes | {"typical_capital": capital or 1.0, "typical_shell_capital": step, "typical_cost": cost or 1.0}
 
 
 def _streams(problem: Problem) -> Records:

@@ -31,6 +31,7 @@ from cdu_hen.search.records import CLOSE, COLD, HOT, NEXT, OPEN, Record, Records
 
 SHORTFALL = 10.0  # K of broken approach that weigh as much as lacking a unit's whole area, or its whole flow
 BAR = 3.0  # K for each bar that a line loses beyond its limit
+MOST_LACK = 0.3  # share of the area that it needs, which a unit may lack at a price
 ENOUGH = 1e-6  # relative
 ROUNDING = 1e-4  # bar
 
@@ -96,6 +97,8 @@ def equip(tables: Tables, unit: Record, conductance: float, film_area: float, en
                 multipass_ft = multipass_factor(ends[0], ends[1], ends[2], ends[3], ft_shells)
             area /= option.correction if option.correction else multipass_ft
         excess = 1.0 if area == math.inf else _beyond(1 - most / area)
+        if 0 < excess < MOST_LACK and terms.price_of_area < math.inf:
+            cost, excess = cost + terms.price_of_area * (area - most), 0.0
         excess += _beyond(outside_flows(hot, flows[0])) + _beyond(outside_flows(cold, flows[1]))
         if number == first or excess < least_excess or (excess == least_excess and cost < least_cost):
             least_excess, least_cost = excess, cost
@@ -138,8 +141,14 @@ def pump_line(tables: Tables, state: State, splits: Records, number: int) -> tup
                 drop += state.units[token].drop[side]
     budget = tables.lines[number]
     head = head_taken(budget, drop, flow)
+    capital = pump_capital(budget, head - ROUNDING, flow)
+    if capital and flow <= budget.end_of_curve:
+        price = tables.terms[0].price_of_head
+        capital = min(capital, price * (head - budget.spare))
+        if head > budget.with_impeller:
+            capital = min(capital, budget.impeller_cost + price * (head - budget.with_impeller))
     return (
         pumping_cost(budget, head, flow),
-        pump_capital(budget, head - ROUNDING, flow),
+        capital,
         BAR * max(0.0, head - ROUNDING - budget.most) + SHORTFALL * max(0.0, flow - budget.most_flow),
     )
