@@ -7,8 +7,9 @@ real is to simulate the column at its duties, design its new units, and rate it 
 from __future__ import annotations
 
 import math
+import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 Optimiser = Callable[[Engines, Archive], MilpReport | None]
 
 FITTED_TO, CARRIED = 8, 3  # of the best real networks
-RANKED = 5  # of the model's
+RANKED, PATIENT_BUILDS = 5, 2  # of the model's
 ON_THE_MODEL = 0.7  # of a round's time
 BUILDING_SECONDS = 1.5  # for each period; a long round needs no more
 NO_GAIN = 3e-4  # of the objective: an estimate that gains less on the same matches is not built again
@@ -48,6 +49,8 @@ class Rounds:
     milp: MilpReport | None = None  # of the MILP's whole model, with the cost of its best real network
     _undesigned: Counter[Pair] = field(default_factory=Counter)  # the rounds in which a pair found no standard size
     _laws: dict[int, Laws] = field(default_factory=lambda: defaultdict(dict))  # by period
+    _tried: dict[Hashable, float] = field(default_factory=dict)  # the least estimate built, by limits and matches
+    _quickest_build: float = math.inf  # seconds, of those that held
 
     @property
     def cases(self) -> list[OperatingCase]:
@@ -104,12 +107,14 @@ class Rounds:
             self.milp = replace(report, cost=self.milp.cost if self.milp else None)
         gained, failed = False, set[Pair]()
         for number, estimate in enumerate(self._worth_building(model, case, limits, engines, alternatives)):
-            # The round is lost unless one network is built, so until then it may run on.
-            patient = not gained and (number < 2 or (estimate.source == MILP and not self.has_milp_network))
-            time_slice = engines.latest if patient and engines.latest else deadline
-            if time_slice.passed:
+            # The round is lost unless a network is built, so the first ones may run on.
+            patient = number < PATIENT_BUILDS or (not gained and estimate.source == MILP and not self.has_milp_network)
+            time_slice, started = engines.latest if patient and engines.latest else deadline, time.monotonic()
+            if time_slice.passed or time_slice.remaining < self._quickest_build < math.inf:
                 break
-            gained = self._build(estimate, case, limits, time_slice, failed) or gained
+            self._tried[_key(estimate, limits)] = estimate.objective
+            if self._build(estimate, case, limits, time_slice, failed):
+                gained, self._quickest_build = True, min(self._quickest_build, time.monotonic() - started)
         self._undesigned.update(failed)
         engines.record.optimised += [case.archive] * (model in engines.record.optimised)
         self.today.archive.nearest_faults = self.today.archive.nearest_faults or model.nearest_faults
@@ -141,7 +146,11 @@ class Rounds:
         for estimate in estimates[: engines.most_built]:
             best = _least(_known(self.leader(limits), limits))
             owed = estimate.source == MILP and not self.has_milp_network
-            if alternatives or owed or estimate.objective < best + NEAR * abs(best):
+            is_new = estimate.objective < self._tried.get(_key(estimate, limits), math.inf) - NO_GAIN * abs(
+                estimate.objective
+            )
+            wanted = alternatives and case.archive.with_matches(estimate.rating.network.matches) is None
+            if owed or wanted or (is_new and estimate.objective < best + NEAR * abs(best)):
                 yield estimate
 
     def _build(
@@ -176,6 +185,10 @@ def _known(case: OperatingCase, limits: Limits) -> Sequence[Candidate]:
         return case.archive.ranked(FITTED_TO)
     allowed = (found for found in case.archive.by_changes().values() if meets(found.rating, limits))
     return sorted(allowed, key=lambda found: found.objective)
+
+
+def _key(estimate: Candidate, limits: Limits) -> Hashable:
+    return tuple(limits.items()), estimate.rating.network.matches
 
 
 def _least(found: Sequence[Candidate]) -> float:

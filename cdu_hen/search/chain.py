@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from cdu_hen.network.design import Proposal
+from cdu_hen.network.limits import Figure
 from cdu_hen.network.problem import Problem
 from cdu_hen.network.year import Year
 from cdu_hen.search.kernels.annealing import anneal
@@ -43,7 +44,7 @@ FEASIBLE_SHARE = 0.3
 
 class Chain:
     def __init__(self, year: Year, tables: Tables, start: Proposal) -> None:
-        self.year, self.tables = year, tables._replace(terms=tables.terms.copy())
+        self.year, self.tables = year, tables._replace(terms=tables.terms.copy(), limits=tables.limits.copy())
         self._firmness = math.inf
         self.states = states_of(year, start)
         self._window = WINDOW_WITH_HARDWARE if year.typical.fit else LOOK_WINDOW
@@ -79,6 +80,11 @@ class Chain:
             terms.price_of_area = firmness * PRICE_OF_AREA * terms.typical_shell_capital / terms.typical_shell
             terms.price_of_head = firmness * PRICE_OF_HEAD * terms.typical_shell_capital
             self.states.units.stale, self._layers.totals.objective = True, math.inf
+
+    def ease_counts(self, ease: float) -> None:
+        """Let a change beyond the limit weigh this many times less, so that a better one can come in before a worse goes."""
+        limits = self.tables.limits
+        limits.typical[np.isin(limits.figure, (Figure.NEW_UNITS, Figure.CHANGES))] = ease
 
     def quench(self, moves: int, temperature: float, seed: int) -> None:
         """A cold run, which says nothing of what the penalty should be."""

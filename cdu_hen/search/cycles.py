@@ -32,10 +32,9 @@ WITH_HARDWARE, WITH_STEPS = 0.6, 0.42  # times either
 # The structure changes only while it is warm, so a cycle cools slowly for most of its length, and then quickly.
 WARM_SHARE, WARM_COOLING = 0.82, 0.6
 COLDEST = 0.003
-FIRM_AT, FIRMEST = (
-    0.94,
-    8.0,
-)  # where costs have steps: the progress at which they are whole again, and `price_steps` then
+# Where costs have steps, they and the limits on changes are eased at first:
+FIRMEST, FIRM_AT = 8.0, 0.94  # the last of `price_steps`, and the progress at which the steps are whole again
+EASIEST, COUNTED_AT = 15.0, 0.5  # the first of `ease_counts`, and the progress at which it has ended
 RANKED_STARTS = 4
 STAGES = 40  # temperatures in a cycle, at the least
 LONGEST_STAGE = 30_000  # moves; the deadline is looked at between stages
@@ -67,11 +66,6 @@ class Cycle:
             return fewest_units.temperature(progress)
         levels = np.log([self.hottest, WARM_COOLING * self.hottest, COLDEST])
         return math.exp(np.interp(progress, [0, WARM_SHARE, 1], levels))
-
-
-def firmness(progress: float) -> float:
-    cooled = max(progress - WARM_SHARE, 0.0) / (FIRM_AT - WARM_SHARE)
-    return FIRMEST**cooled if cooled < 1 else math.inf
 
 
 @dataclass(frozen=True)
@@ -134,10 +128,11 @@ class Annealer:
         longest = min(POOLING_STAGE if pricing else LONGEST_STAGE, math.ceil(cycle.moves / STAGES))
         stage = min(longest, FIRST_STAGE)
         while progress < 1 and not deadline.passed:
+            if self.has_steps:
+                _ease(chain, progress)
             if pricing:
                 _pooling_stage(chain, pricing, stage, cycle.temperature(progress), chance)
             else:
-                chain.price_steps(firmness(progress) if self.has_steps else math.inf)
                 chain.penalty = fewest_units.PENALTY if cycle.for_fewer_units else chain.penalty
                 chain.advance(stage, cycle.temperature(progress), chance.getrandbits(31))
             made, spent = made + stage, max(time.monotonic() - started, 1e-3)
@@ -147,7 +142,7 @@ class Annealer:
             if judged and chain.totals.violation > fewest_units.HOPELESS:
                 break
         if self.has_steps:  # a cycle that was cut short has kept nothing yet
-            chain.price_steps(math.inf)
+            _ease(chain, 1.0)
             chain.quench(0, COLDEST, 0)
         return CycleResult(chain, made, cycle.pool)
 
@@ -209,6 +204,12 @@ class Annealer:
     def _offer(self, proposal: Proposal | Network) -> float:
         found = self.archive.offer(proposal, SOURCE)
         return found.objective if found else math.inf
+
+
+def _ease(chain: Chain, progress: float) -> None:
+    cooled = max(progress - WARM_SHARE, 0.0) / (FIRM_AT - WARM_SHARE)
+    chain.price_steps(FIRMEST**cooled if cooled < 1 else math.inf)
+    chain.ease_counts(EASIEST ** max(1 - progress / COUNTED_AT, 0.0))
 
 
 def _pooling_stage(

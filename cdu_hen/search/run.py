@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 MOVES_PER_STREAM = 80_000  # the length of a full cycle; more cycles pay better than longer ones
 # Where costs have steps, many structures are nearly as good, and short cycles from afresh find the best soonest.
 MOVES_WITH_STEPS, REFINING_WITH_STEPS = 1_800, 4  # times the square of the size; and of so many cycles, one refines
+FREE_CHANGES = 4  # a limit below this on the structural changes makes them shorter still
 FEWEST_CYCLES, POOLED_CYCLES = 2, 4  # for each worker, unless they would be shorter than ...
 SHORTEST_CYCLE = 0.4  # seconds
 HURRIED_SECONDS = 3.0  # in a shorter cycle that was cut short, a polish costs more than it brings
@@ -112,7 +113,8 @@ class _Campaign:
         self.annealer, self.deadline, self.exploring = annealer, deadline, exploring
         self._full_cycle = MOVES_PER_STREAM * annealer.size
         if annealer.has_steps:
-            self._full_cycle = min(self._full_cycle, MOVES_WITH_STEPS * annealer.size**2)
+            freedom = min(annealer.problem.retrofit.max_changes + 1, FREE_CHANGES) / FREE_CHANGES
+            self._full_cycle = min(self._full_cycle, round(freedom * MOVES_WITH_STEPS * annealer.size**2))
         self._explored: list[float] = []  # the objective on which each exploring cycle ended
 
     def until_deadline(self, chance: random.Random) -> int:

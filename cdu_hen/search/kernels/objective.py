@@ -268,6 +268,6 @@ def _review_design(tables: Tables, state: State, scratch: Scratch) -> tuple[floa
     counts = (count, new, totals.changes)  # by Figure
     for limit in tables.limits:
         if limit.figure < len(counts):
-            violation += BREACH * _over(float(counts[limit.figure]), limit.most)
+            violation += BREACH * _over(float(counts[limit.figure]), limit.most) / limit.typical
     capital = terms.removal_cost * removed + terms.resequence_cost * totals.resequenced + terms.split_cost * branches
     return capital, violation
