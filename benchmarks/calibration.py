@@ -14,7 +14,15 @@ import numpy as np
 
 import cdu_hen
 from benchmarks.simulated_run import NOISE, changed, noisy_readings, rated
+from cdu_hen.case.case import parse_case
+from cdu_hen.column.simulation import resimulate
+from cdu_hen.deadline import Deadline
 from cdu_hen.files import bundled_folder
+from cdu_hen.network.audit import audit
+from cdu_hen.polish.building import realised
+from cdu_hen.study import Settings, run_study
+from cdu_hen.study.problems import PeriodBuilder, ProblemBuilder
+from cdu_hen.study.steps import prepared
 
 BUNDLED, EXAMPLE_SEED, DRIFTED, DRIFT = "simulated_test_run", 2, "E-109.cold_out", 12.0
 KINDS = {"temperature": "degC", "flow": "flow", "distillation": "D86"}
@@ -36,9 +44,30 @@ def project_saving(data, today):
     return today.plant.rating.running_cost - rated(data).plant.rating.running_cost
 
 
-def searched_saving(data, moves):
-    study = cdu_hen.retrofit(data | {"retrofit": data["retrofit"] | {"ladder": 0}, "milp": {"effort": 1}}, moves=moves)
-    return study.data["economics"]["saving"]
+def retrofit(data, moves):
+    data = data | {"retrofit": data["retrofit"] | {"ladder": 0}, "milp": {"effort": 1}, "search": {"moves": moves}}
+    return run_study("retrofit", parse_case(data), Settings(cores=1))
+
+
+def saving_if_built(project, plant):
+    """A year, of one retrofit's hardware and pump-around duties on the plant of another."""
+    column = resimulate(plant.simulation, project.best.simulation.pumparound_duties)
+    today = prepared("retrofit", plant.case, Settings())
+    year = ProblemBuilder.of([PeriodBuilder.of(today)]).at([column])
+    built = realised(year, project.best.rating.proposal, Deadline(), buying=False)
+    return plant.existing.rating.running_cost - built.running_cost, audit(built)
+
+
+def retrofits_compared(fitted, truth, moves):
+    promised, true = retrofit(fitted, moves), retrofit(truth, moves)
+    saving, (as_built, faults) = promised.economics.returns.saving, saving_if_built(promised, true)
+    net = [own.existing.rating.running_cost - own.best.rating.total_annual_cost for own in (promised, true)]
+    return (
+        f"its retrofit promises {saving:,.0f}: {saving / as_built - 1:+.1%} on what that project saves the true plant"
+        f"{f' ({len(faults)} faults: {faults[0]})' if faults else ''}, "
+        f"{saving / true.economics.returns.saving - 1:+.1%} on the true plant's own retrofit, "
+        f"and {net[0] / net[1] - 1:+.1%} after capital"
+    )
 
 
 def trial(seed, throughput, noise, moves, before_mixing):
@@ -65,8 +94,7 @@ def trial(seed, throughput, noise, moves, before_mixing):
         f"{found['steps']} steps, {seconds:.0f} CPU-s"
     )
     if moves:
-        savings = [searched_saving(data, moves) for data in (fitted, truth)]
-        line += f"; searched retrofits save {savings[0]:,.0f}, and {savings[1]:,.0f} in truth"
+        line += f"; {retrofits_compared(fitted, truth, moves)}"
     print(line, flush=True)
     return scores
 

@@ -146,9 +146,8 @@ class Rounds:
         for estimate in estimates[: engines.most_built]:
             best = _least(_known(self.leader(limits), limits))
             owed = estimate.source == MILP and not self.has_milp_network
-            is_new = estimate.objective < self._tried.get(_key(estimate, limits), math.inf) - NO_GAIN * abs(
-                estimate.objective
-            )
+            tried = self._tried.get(_key(estimate, limits), math.inf)
+            is_new = estimate.objective + NO_GAIN * abs(estimate.objective) < tried
             wanted = alternatives and case.archive.with_matches(estimate.rating.network.matches) is None
             if owed or wanted or (is_new and estimate.objective < best + NEAR * abs(best)):
                 yield estimate

@@ -55,8 +55,7 @@ def best_purchases(start: Rating, offers: Offers, deadline: Deadline) -> Choice 
     """`start` is in cheap forms, and need not hold. Its units without offers keep their purchases."""
     with np.errstate(all="ignore"):
         model = _Model(start, offers)
-        groups = [[on.column for _, on in own] for own in (*model.offers.values(), *model.pumps.values())]
-        search = ChoiceSearch(model.linear, groups, model.missing_rows)
+        search = ChoiceSearch(model.linear, model.groups, model.missing_rows)
         relaxed = model.linear.solve(deadline)
         starts = [relaxed.values, model.as_rated()] if relaxed else []
         found = [search.descend(search.setting_of(own), LEAST_GAIN, deadline) for own in starts]
@@ -69,6 +68,7 @@ class _Model:
 
     def __init__(self, start: Rating, offers: Offers) -> None:
         self.start, self.linear, problem = start, LinearModel(), start.stated
+        self.groups: list[list[int]] = []  # of switches
         self.hardware = hardware_in(start, AreaBounds.AS_RATED)
         self.offers = {name: self._one_of(own) for name, own in offers.items() if name in self.hardware}
         self.pumps = {line.name: self._one_of(PumpWork) for line in problem.lines}
@@ -104,6 +104,7 @@ class _Model:
     def _one_of(self, items: Iterable[Item]) -> list[tuple[Item, Linear]]:
         switches = [(item, self.variable(1.0)) for item in items]
         self.hold([total(on for _, on in switches) == 1])
+        self.groups.append([on.column for _, on in switches])
         return switches
 
     def as_rated(self) -> Array:

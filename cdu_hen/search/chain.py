@@ -82,7 +82,7 @@ class Chain:
             self.states.units.stale, self._layers.totals.objective = True, math.inf
 
     def ease_counts(self, ease: float) -> None:
-        """Let a change beyond the limit weigh this many times less, so that a better one can come in before a worse goes."""
+        """Let a change beyond the limit weigh this many times less, so that a better one can come before a worse goes."""
         limits = self.tables.limits
         limits.typical[np.isin(limits.figure, (Figure.NEW_UNITS, Figure.CHANGES))] = ease
 
