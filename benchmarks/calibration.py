@@ -1,7 +1,11 @@
 """Calibrating the retrofit example to noisy test runs of changed copies of itself.
 
-python -m benchmarks.calibration [--seeds 8] [--first 1] [--throughput 1.0] [--noise 1.0] [--moves N] [--before-mixing]
+python -m benchmarks.calibration [--seeds 8] [--first 1] [--throughput 1.0] [--noise 1.0] [--moves N]
+                                 [--before-mixing] [--same-gaps]
 python -m benchmarks.calibration --example      writes the bundled test run again
+
+With --moves, both plants are retrofitted by a search of that length. The copy's products need smaller gaps than the
+example's, and the case that is fitted states those; with --same-gaps both keep the example's.
 """
 
 import argparse
@@ -70,12 +74,20 @@ def retrofits_compared(fitted, truth, moves):
     )
 
 
-def trial(seed, throughput, noise, moves, before_mixing):
+def with_gaps_of(data, other):
+    """A gap is what the products must have. One that the plant more than meets leaves no trace in a test run."""
+    for product, own in zip(data["column"]["products"], other["column"]["products"], strict=True):
+        product |= {"gap": own["gap"]} if "gap" in own else {}
+    return data
+
+
+def trial(seed, throughput, noise, moves, before_mixing, same_gaps):
     truth = changed(example(), seed, throughput)
+    truth = with_gaps_of(truth, example()) if same_gaps else truth
     plant, started = rated(truth), time.process_time()
     run = {f"{key}_uncertainty": noise * NOISE[kind] for key, kind in KINDS.items()}
     run |= {"readings": noisy_readings(plant, seed, noise, before_mixing)}
-    found = cdu_hen.calibrate(example() | {"test_run": run}).data["calibration"]
+    found = cdu_hen.calibrate(with_gaps_of(example(), truth) | {"test_run": run}).data["calibration"]
     seconds, fitted, duty = time.process_time() - started, found["case"], found["furnace_duty"]
     true = {f"{unit['name']}.fouling": unit.get("fouling") for unit in truth["existing"]["exchangers"]}
     true |= {f"{product['name']}.d86_95": product.get("d86_95") for product in truth["column"]["products"]}
@@ -89,7 +101,7 @@ def trial(seed, throughput, noise, moves, before_mixing):
     line = (
         f"seed {seed}: furnace {duty['fitted'] / true_duty - 1:+.2%} "
         f"(±{duty['uncertainty'] / duty['fitted']:.2%}; as stated {duty['stated'] / true_duty - 1:+.1%}), "
-        f"saving {project_saving(fitted, rated(fitted)) / project_saving(truth, plant) - 1:+.1%}, "
+        f"a fixed project {project_saving(fitted, rated(fitted)) / project_saving(truth, plant) - 1:+.1%}, "
         f"{sum(r['verdict'] == 'gross error' for r in found['readings'])} gross errors, "
         f"{found['steps']} steps, {seconds:.0f} CPU-s"
     )
@@ -116,13 +128,14 @@ if __name__ == "__main__":
     for name, default in (("seeds", 8), ("first", 1), ("throughput", 1.0), ("noise", 1.0), ("moves", 0)):
         parser.add_argument(f"--{name}", type=type(default), default=default)
     parser.add_argument("--before-mixing", action="store_true")
+    parser.add_argument("--same-gaps", action="store_true")
     parser.add_argument("--example", action="store_true")
     options = parser.parse_args()
     if options.example:
         write_example()
     else:
         seeds = range(options.first, options.first + options.seeds)
-        settings = options.throughput, options.noise, options.moves, options.before_mixing
+        settings = options.throughput, options.noise, options.moves, options.before_mixing, options.same_gaps
         scores = np.abs(np.concatenate([trial(seed, *settings) for seed in seeds]))
         print(
             f"Of {len(scores)} fitted values, {np.mean(scores < 1):.0%} are within one uncertainty of the truth,",

@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 # Weights of the rounds on a model, beside 1 for a rung of the ladder
 SEARCHING, LEAST_SEARCHES, MOST_SEARCHES, WITHOUT_CAPITAL = 2.0, 2, 20, 0.4
 SECONDS_A_SEARCH = 6.0  # of one core for each period, with its part of the other rounds
+MOVES_A_SEARCH = 600_000  # likewise, where they are counted
 MILP_WEIGHT = 0.2  # of the others together
 LAST_ROUND = 0.16  # of the time
 MILP_SECONDS_A_START, MOST_MILP_STARTS = 20.0, 8  # of one core, where it works alone, with its part of the other rounds
@@ -122,7 +123,8 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     search, refine = (Task(SEARCHING, step, partial(rounds.run, optimiser=own)) for own in rounds.optimisers)
     if engines.searches:
         seconds = at_once(engines) * first.deadline.remaining
-        count = seconds / SECONDS_A_SEARCH / len(rounds.today.archive.year) if engines.search.moves is None else 0
+        count = seconds / SECONDS_A_SEARCH if (moves := first.search.moves) is None else moves / MOVES_A_SEARCH
+        count /= len(rounds.today.archive.year)
         count = round(min(max(count, LEAST_SEARCHES), MOST_SEARCHES))
         searches = [refine if number % 3 == 2 or number == count - 1 else search for number in range(count)]
         others = [*others, *(climbing(rounds, rungs) if rungs else ())]

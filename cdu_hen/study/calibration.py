@@ -31,6 +31,7 @@ from cdu_hen.units import Dimension
 
 UNCHECKED = 0.05  # redundancy
 SAME_PLANT = 1.0  # the most, in its uncertainties, by which a reading of the written case may differ from the fit's
+OTHER_GAP = 0.1  # K
 DOUBTFUL_DUTY = 0.03
 
 
@@ -181,6 +182,12 @@ def _warnings(case: Case, found: Calibration, widening: float) -> Iterator[str]:
         yield (
             f"These had to change, but the readings fix them loosely, or only together: {', '.join(names)}. Measure "
             "next to each before deciding on it."
+        )
+    gaps = (value for value in found.with_status(Status.FOLLOWS) if value.name.endswith(".gap"))
+    if names := [value.name for value in gaps if abs(value.fitted - value.stated) > OTHER_GAP]:
+        yield (
+            f"The fitted case has the gaps of the test run in place of those stated, and a project has to keep them: "
+            f"{', '.join(names)}. If a product may have a smaller one, state that, and a retrofit can save more."
         )
     stated = {unit.name for unit in (case.existing.exchangers if case.existing else ()) if not unit.u}
     if names := [value.name[:-2] for value in found.values if value.name.endswith(".u") and value.name[:-2] in stated]:

@@ -14,7 +14,7 @@ from cdu_hen.network.exchanger import profile
 from cdu_hen.plant.calibration.fit import Fit
 from cdu_hen.plant.calibration.linear import SIGNIFICANT, UNDETERMINED
 from cdu_hen.plant.calibration.model import Data, Model, table_at
-from cdu_hen.plant.calibration.parameters import Parameter
+from cdu_hen.plant.calibration.parameters import Parameter, values_at
 from cdu_hen.plant.calibration.record import Status, Value
 from cdu_hen.units import Dimension, from_internal, split_quantity
 
@@ -35,7 +35,7 @@ def fitted_case(model: Model, fit: Fit, widening: float) -> tuple[Data, list[Val
             table.pop("fouling", None)
             value = _as_coefficient(fit, parameter, value)
             _write(table, "u", value)
-        elif fit.point.x[k]:
+        elif value.fitted != value.stated:
             _write(table, str(parameter.key[-1]), value)
         values.append(value)
     return data, values
@@ -45,7 +45,10 @@ def _value(model: Model, fit: Fit, k: int, widening: float) -> Value:
     parameter, linear = model.parameters[k], fit.linear
     x, deviation, (low, high) = float(fit.point.x[k]), float(linear.deviations[k]), fit.bounds[:, k]
     weak, spare = deviation > UNDETERMINED, model.spare(fit.point, k)
-    if low == high:
+    fitted = values_at(model.parameters, fit.point.x.tolist())[k]
+    if low == high and parameter.follows and fitted != parameter.stated:
+        status = Status.FOLLOWS
+    elif low == high:
         status = Status.UNDETERMINED if weak or not parameter.is_condition else Status.AGREES
     elif spare or (not weak and model.limit_within(fit.point, k, 2 * deviation) is not None):
         status = Status.OR_CLEANER
@@ -58,13 +61,12 @@ def _value(model: Model, fit: Fit, k: int, widening: float) -> Value:
         if weak and other != k and correlations[other] > CORRELATED and linear.deviations[other] > UNDETERMINED
     ]
     uncertainty = abs(parameter.value(x + deviation * widening) - parameter.value(x - deviation * widening)) / 2
-    fitted = min(max(parameter.value(x), parameter.least), parameter.most)
     return Value(
         parameter.name,
         parameter.dimension,
         parameter.stated,
-        round(fitted, 12) + 0.0 if x else parameter.stated,
-        None if spare or status is Status.UNDETERMINED else uncertainty,
+        round(fitted, 12) + 0.0 if x or status is Status.FOLLOWS else parameter.stated,
+        None if spare or status in (Status.UNDETERMINED, Status.FOLLOWS) else uncertainty,
         status,
         tuple(partners),
         parameter.value(x + spare) if (spare or k in fit.hidden) and status is Status.UNDETERMINED else None,

@@ -27,7 +27,7 @@ from cdu_hen.flowsheet.problem import problem_on
 from cdu_hen.flowsheet.tables import Tables
 from cdu_hen.network.plant_rating import rate_plant
 from cdu_hen.plant.calibration.meters import Gauge, Snapshot
-from cdu_hen.plant.calibration.parameters import Key, Parameter
+from cdu_hen.plant.calibration.parameters import Key, Parameter, values_at
 
 Array = NDArray[np.float64]
 Data = dict[str, Any]
@@ -185,10 +185,10 @@ class Model:
         case, pairs = self.case, list(zip(self.parameters, x.tolist(), strict=True))
         if case.column:
             data = self.data | deepcopy({key: self.data[key] for key in ("crude", "column")})
-            for parameter, own in pairs:
+            for parameter, value in zip(self.parameters, values_at(self.parameters, x.tolist()), strict=True):
                 table = table_at(data, parameter.key)
-                if not parameter.unit and (own or parameter.replaces_gap):
-                    table[str(parameter.key[-1])] = min(max(parameter.value(own), parameter.least), parameter.most)
+                if not parameter.unit and (value != parameter.stated or parameter.replaces_gap):
+                    table[str(parameter.key[-1])] = value
                 if parameter.replaces_gap:
                     del table["gap"]
             case = parse_case(data, case.source, case.folder)

@@ -21,6 +21,7 @@ Key = tuple[str | int, ...]  # of a value in a case's data
 IDLE_RESISTANCE = 3.0  # m²K/kW, for a unit that passes no heat to show its own
 MOST_GAIN, MOST_LOSS = 3.0, 30.0  # factors on a unit's stated U
 EFFICIENCIES = (0.2, 1.0)
+DROP_SPREAD, LEAST_DROP = 0.5, 0.1  # of a pressure drop as it is stated, taken as at least this share of the pressure
 
 _T, _DT = Dimension.TEMPERATURE, Dimension.TEMPERATURE_DIFFERENCE
 # By key: its dimension, how far off a stated value may well be, and whether that is the log of a factor
@@ -28,7 +29,7 @@ _SPREADS: dict[str, tuple[Dimension | None, float, bool]] = {
     **dict.fromkeys(("d86_95", "d86", "tbp", "d1160", "top_temperature"), (_T, 25.0, False)),
     **dict.fromkeys(("outlet_temperature", "flash_zone_temperature", "return_temperature"), (_T, 25.0, False)),
     **dict.fromkeys(("temperature", "rundown_temperature", "desalter_temperature"), (_T, 20.0, False)),
-    **dict.fromkeys(("pressure", "top_pressure", "bottom_pressure"), (Dimension.PRESSURE, 0.3, True)),
+    **dict.fromkeys(("pressure", "top_pressure"), (Dimension.PRESSURE, 0.3, True)),
     **dict.fromkeys(("overflash", "reflux_ratio", "duty_share", "wash_water"), (None, 0.7, True)),
     **dict.fromkeys(("tray_efficiency", "efficiency"), (None, 0.3, False)),
     **dict.fromkeys(("duty", "reboiler_duty"), (Dimension.DUTY, 0.7, True)),
@@ -60,6 +61,7 @@ class Parameter:
     may_hide: bool = False  # behind that exchanger's bypass, since nothing is read inside it
     is_condition: bool = False  # the case is taken at its word, unless the readings contradict it
     replaces_gap: bool = False  # a stripper's steam or heat, which the case leaves to a gap
+    follows: str | None = None  # a parameter in proportion to which it moves, besides its own `x`
 
     @property
     def is_fouling(self) -> bool:
@@ -85,6 +87,12 @@ class Parameter:
     @property
     def bounds(self) -> list[float]:
         return sorted((self.x_at(self.least), self.x_at(self.most)))
+
+
+def values_at(parameters: Sequence[Parameter], x: Sequence[float]) -> list[float]:
+    own = [min(max(one.value(at), one.least), one.most) for one, at in zip(parameters, x, strict=True)]
+    ratios = {one.name: value / one.stated for one, value in zip(parameters, own, strict=True) if one.stated}
+    return [value * ratios.get(one.follows or "", 1.0) for one, value in zip(parameters, own, strict=True)]
 
 
 def parameters_of(case: Case, plant: Snapshot, readings: Sequence[Reading]) -> list[Parameter]:
@@ -195,12 +203,27 @@ def _conditions(case: Case, plant: Snapshot, readings: Sequence[Reading]) -> Ite
             r.meter.place == "preflash.temperature" and r.value > drum.temperature + 2 * r.uncertainty for r in readings
         )
         yield from _stated("preflash", ("column", "preflash"), drum, *keys)
-    keys = ["temperature"] * shows_set_point(OVERHEAD) + ["pressure"] * ("column.drum_pressure" in read)
+    keys = ["temperature"] * shows_set_point(OVERHEAD)
     yield from _stated("column.condenser", ("column", "condenser"), column.condenser, *keys)
     for number, tower in enumerate(column.towers):
         place = _tower_key(number)
-        if f"{TOWERS[number]}.pressure" in read:
-            yield from _stated(TOWERS[number], place, tower, "top_pressure", "bottom_pressure")
+        yield from _pressures(number, tower, None if number else column.condenser.pressure, read)
         for at, product in enumerate(tower.products):
             if shows_set_point(product.name):
                 yield from _stated(product.name, (*place, "products", at), product, "rundown_temperature")
+
+
+def _pressures(number: int, tower: TowerTable, drum: float | None, read: set[str]) -> Iterator[Parameter]:
+    """The bottom's and the drum's follow the top's, so that no fit can put them in the wrong order."""
+    name, place, top = TOWERS[number], _tower_key(number), tower.top_pressure
+
+    def beside_the_top(key: Key, value: float, least: float, most: float) -> Parameter:
+        spread, label = DROP_SPREAD * max(abs(value - top), LEAST_DROP * top), ".".join(map(str, key))
+        own = Parameter(f"{name}.{label}", (*place, *key), Dimension.PRESSURE, value, spread, None, least, most)
+        return replace(own, follows=f"{name}.top_pressure")
+
+    if drum is not None and read & {f"{name}.pressure", f"{name}.drum_pressure"}:
+        yield beside_the_top(("condenser", "pressure"), drum, drum / 2, top)
+    if f"{name}.pressure" in read:
+        yield from _stated(name, place, tower, "top_pressure")
+        yield beside_the_top(("bottom_pressure",), tower.bottom_pressure, top, math.inf)
