@@ -14,6 +14,7 @@ from cdu_hen.equipment.arrangement import MOST_SHELLS, least_shells
 from cdu_hen.equipment.exchanger import Ends, multipass_factor
 
 DROP_POWER = 1.8
+FILM_BEND = 0.0035  # 1/K: an oil thins ever more slowly as it warms, and so a kelvin counts for this much less
 
 
 class SideLaw(NamedTuple):
@@ -65,9 +66,15 @@ class PressureBudget(NamedTuple):
     most_flow: float = math.inf
 
 
+def warming(change: Any) -> Any:
+    """A change in temperature, in K, as a film coefficient feels it."""
+    bent = 1 + FILM_BEND * change
+    return 2 * change / (bent + 0.3 + abs(bent - 0.3))  # over the larger of the two
+
+
 def film_resistance(law: SideLaw, flow: Any, t: Any) -> Any:
     """At the mean `t` of the side's ends, in °C."""
-    rise = law.film_slope * (t - law.t)
+    rise = law.film_slope * warming(t - law.t)
     # 1 + rise for a small one, and never below 0
     return law.resistance * (law.flow / flow) ** law.film_power / (rise + (1 + rise * rise) ** 0.5)
 

@@ -12,7 +12,7 @@ from functools import lru_cache
 from cdu_hen.equipment.design import Service, design_exchanger
 from cdu_hen.equipment.estimates import SHELL_VELOCITY, TUBE_VELOCITY
 from cdu_hen.equipment.geometry import Geometry, Kind
-from cdu_hen.equipment.laws import PairLaw, SideLaw
+from cdu_hen.equipment.laws import PairLaw, SideLaw, warming
 from cdu_hen.equipment.limits import DesignRules, limits_of, other
 from cdu_hen.equipment.properties import Flow
 from cdu_hen.equipment.rating import Performance, rate_exchanger, wall_resistance
@@ -131,7 +131,7 @@ def _fitted(problem: Problem, unit: ExistingUnit, geometry: Geometry, curve: Str
     # With vapour the film follows the vapour fraction, and a slope would not hold.
     gain = 1.0 if now.vapour_fraction > TWO_PHASE else now.h / cooler.of(kind).h
     law = SideLaw(flow, over * resistance, film_power, over * now.pressure_drop, drop_power, least, most)
-    return law._replace(t=sum(ends) / 2, film_slope=(gain - 1 / gain) / 2 / COOLER)
+    return law._replace(t=sum(ends) / 2, film_slope=(gain - 1 / gain) / 2 / -warming(-COOLER))
 
 
 def _reference_flows(problem: Problem, unit: ExistingUnit, curve: Stream, kind: Kind) -> dict[Kind, Flow]:

@@ -130,13 +130,21 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
         others = [*others, *(climbing(rounds, rungs) if rungs else ())]
         if MILP_WEIGHT * seconds > MILP_LEAST_SECONDS and not rounds.has_milp_network:
             weight = MILP_WEIGHT * sum(task.weight for task in (*searches, *others))
-            others = [Task(weight, step, partial(rounds.run, optimiser=Engines.milp_only)), *others]
+            others = [Task(weight, step, partial(_until_the_milp_has_a_network, rounds)), *others]
         tasks = interleaved(others, searches)  # the MILP comes first, so that its networks are its own
     else:
         tasks = [*others, *_milp_starts(rounds, first, step), *[refine] * max(at_once(engines), 2)]
     carry_out(tasks, first)
     last = partial(rounds.run, optimiser=rounds.optimisers[1], trust_region=0.0, alternatives=True)
     carry_out([Task(1.0, "Looking for alternatives", last)] * at_once(engines), engines.with_moves(LAST_ROUND))
+
+
+def _until_the_milp_has_a_network(rounds: Rounds, engines: Engines) -> None:
+    """Its first may have a unit for which there is no standard size, which the next round then avoids."""
+    rounds.run(engines, Engines.milp_only)
+    if not rounds.has_milp_network and engines.latest:
+        again = replace(engines, deadline=engines.latest.within(MILP_LEAST_SECONDS), whole_model=False)
+        rounds.run(again, Engines.milp_only, afresh=True)
 
 
 def _milp_starts(rounds: Rounds, engines: Engines, step: str) -> list[Task]:

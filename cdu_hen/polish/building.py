@@ -13,6 +13,7 @@ from cdu_hen.network.basis import Pair, PumpWork
 from cdu_hen.network.changes import PUMP_CHANGES, ChangeKind
 from cdu_hen.network.design import Proposal
 from cdu_hen.network.equipment import AS_IT_IS, Purchase
+from cdu_hen.network.exchanger import RatedUnit
 from cdu_hen.network.fits import cheap_year
 from cdu_hen.network.hydraulics import budget
 from cdu_hen.network.new_units import NoStandardSizeError, standard_sizes
@@ -63,24 +64,28 @@ def built(
     """
     best = None
     for number in range(1, MOST_DESIGNS + 1):
-        last = deadline.passed or number == MOST_DESIGNS
         try:
             offers = _offers(year, estimate)
         except NoStandardSizeError as error:
             log.debug("A network cannot be built: %s", error)
-            if failed is not None:
-                failed.add((error.unit.hot, error.unit.cold))
-            if best or last or audit(estimate := _without(estimate, error.unit.name, deadline)):
+            misfits = [error.unit]
+        else:
+            first = _equipped(year, estimate, offers)
+            rating = _with_best_purchases(year, first, offers, deadline) or operated(year, first, deadline)
+            best, faults = better(best or rating, rating), audit(rating)
+            log.debug("Estimated at %.0f, and built at %.0f %s", estimate.objective, rating.objective, faults or "")
+            if not faults:
                 break
-            continue
-        first = _equipped(year, estimate, offers)
-        rating = _with_best_purchases(year, first, offers, deadline) or operated(year, first, deadline)
-        best, faults = better(best or rating, rating), audit(rating)
-        log.debug("Estimated at %.0f, and built at %.0f %s", estimate.objective, rating.objective, faults or "")
-        if last or deadline.passed or not faults:
+            misfits = _misfits(first, offers) if not deadline.passed else []
+        if failed is not None:
+            failed.update((unit.hot, unit.cold) for unit in misfits)
+        if deadline.passed or number == MOST_DESIGNS:
             break
-        cheap = cheap_year(year, [first], dearer=1 + number * DEARER)
-        estimate = polished(cheap, estimate.proposal.with_purchases({}), deadline)
+        if not misfits:
+            cheap = cheap_year(year, [first], dearer=1 + number * DEARER)
+            estimate = polished(cheap, estimate.proposal.with_purchases({}), deadline)
+        elif audit(estimate := _without(estimate, misfits[0].name, deadline)):
+            break
     if best and not audit(best) and best.objective - WITHIN_REACH * abs(best.objective) < to_beat:
         return chosen_again(year, best, deadline)
     return best
@@ -92,6 +97,12 @@ def chosen_again(year: Year, rating: Rating, deadline: Deadline) -> Rating:
         return rating
     other = _with_best_purchases(year, rating, _offers(year, rating), deadline, rating.objective)
     return better(rating, other) if other else rating
+
+
+def _misfits(first: Rating, offers: Offers) -> list[RatedUnit]:
+    """The new units whose first size is not fit for their duty."""
+    new = (unit for unit in first.units if unit.name in offers and unit.name not in first.problem.existing)
+    return [unit for unit in new if any(fault.startswith(f"{unit.name}: ") for fault in audit(first))]
 
 
 def _without(estimate: Rating, name: str, deadline: Deadline) -> Rating:

@@ -24,6 +24,7 @@ from cdu_hen.equipment.laws import (
     pump_capital,
     pumping_cost,
     trains_for,
+    warming,
 )
 from cdu_hen.search.kernels.edits import stands_in_place
 from cdu_hen.search.kernels.jit import inlined, kernel, shared
@@ -35,7 +36,7 @@ MOST_LACK = 0.3  # share of the area that it needs, which a unit may lack at a p
 ENOUGH = 1e-6  # relative
 ROUNDING = 1e-4  # bar
 
-shared(least_shells, in_series, least_area, trains_for, new_shells, film_resistance, pressure_drop)
+shared(least_shells, in_series, least_area, trains_for, new_shells, warming, film_resistance, pressure_drop)
 shared(outside_flows, head_taken, pump_capital, pumping_cost)
 
 
