@@ -37,10 +37,10 @@ if TYPE_CHECKING:
 
 # Weights of the rounds on a model, beside 1 for a rung of the ladder
 SEARCHING, LEAST_SEARCHES, MOST_SEARCHES, WITHOUT_CAPITAL = 2.0, 2, 20, 0.4
-SECONDS_A_SEARCH = 6.0  # of one core for each period, with its part of the other rounds
+SECONDS_A_SEARCH = 7.5  # of one core for each period, with its part of the other rounds
 MOVES_A_SEARCH = 600_000  # likewise, where they are counted
 MILP_WEIGHT = 0.2  # of the others together
-LAST_ROUND = 0.16  # of the time
+LAST_ROUND = 0.14  # of the time
 MILP_SECONDS_A_START, MOST_MILP_STARTS = 20.0, 8  # of one core, where it works alone, with its part of the other rounds
 
 

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 from cdu_hen.deadline import Deadline
 from cdu_hen.milp.solve import MilpReport
 from cdu_hen.network.archive import Archive, Candidate
+from cdu_hen.network.audit import audit
 from cdu_hen.network.basis import Laws, Pair
 from cdu_hen.network.fits import cheap_year, learn_moves
 from cdu_hen.network.sizing import rate_proposal
@@ -25,7 +26,8 @@ from cdu_hen.optimise.engines import MILP, Engines
 from cdu_hen.optimise.operating_case import STARTS, Limits, OperatingCase, distinct, limited, meets, share
 from cdu_hen.polish.building import built
 from cdu_hen.polish.fitting import with_trim
-from cdu_hen.polish.polish import polished
+from cdu_hen.polish.hardware import AreaBounds
+from cdu_hen.polish.polish import BRIEF_ITERATIONS, descend, polished
 
 if TYPE_CHECKING:
     from cdu_hen.optimise.column_loop import ColumnLoop
@@ -37,7 +39,7 @@ RANKED, PATIENT_BUILDS = 5, 2  # of the model's
 ON_THE_MODEL = 0.7  # of a round's time
 BUILDING_SECONDS = 1.5  # for each period; a long round needs no more
 NO_GAIN = 3e-4  # of the objective: an estimate that gains less on the same matches is not built again
-NEAR = 0.003  # of the objective: an estimate this much above the best may yet be below it, once it is designed
+NEAR = 0.0015  # of the objective: an estimate this much above the best may yet be below it, once it is designed
 
 
 @dataclass
@@ -161,9 +163,9 @@ class Rounds:
             case = self.loop.at_duties_of(rating, start, deadline)
             periods = zip(limited(case.archive.year, limits).periods, rating.periods, strict=True)
             cheap = Year(tuple(replace(own, fit=modelled.stated.fit) for own, modelled in periods))
-            rating = polished(cheap, with_trim(cheap, rating.proposal), deadline)
+            rating = _carried(rating, cheap, deadline)
         year = limited(case.archive.year, limits)
-        to_beat = _least(_known(self.leader(limits), limits))
+        to_beat = -math.inf if limits else _least(_known(self.leader(), {}))
         real = built(year, rating, deadline, failed, to_beat) if year.typical.is_exact else rating
         if real is None:
             return False
@@ -176,6 +178,17 @@ class Rounds:
             self.milp = replace(self.milp, cost=min(self.milp.cost or math.inf, found.rating.total_annual_cost))
         self.today.archive.nearest_faults = self.today.archive.nearest_faults or case.archive.nearest_faults
         return found is not None and meets(found.rating, limits)
+
+
+def _carried(estimate: Rating, year: Year, deadline: Deadline) -> Rating:
+    """To slightly other streams. Hardware that comes in sizes is kept, since it is chosen again when it is built."""
+    proposal = with_trim(year, estimate.proposal)
+    if year.typical.fit:
+        kept = proposal.with_purchases({unit.name: unit.purchase for unit in estimate.units})
+        rating = descend(year, rate_proposal(year, kept), AreaBounds.AS_RATED, deadline, BRIEF_ITERATIONS)[0]
+        if not audit(rating):
+            return rating
+    return polished(year, proposal, deadline)
 
 
 def _known(case: OperatingCase, limits: Limits) -> Sequence[Candidate]:

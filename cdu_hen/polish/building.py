@@ -33,7 +33,7 @@ SETTLED = 2e-4  # of the objective, between two fits
 DEARER = 0.04  # for each design that has failed, on the area expected of the next
 MARGINAL_HEAD = 0.3  # bar
 PUMP_WORK = {ChangeKind.IMPELLER: PumpWork.IMPELLER, ChangeKind.PUMP: PumpWork.PUMP}
-WITHIN_REACH = 0.003  # of the objective: what choosing the purchases again may gain
+WITHIN_REACH = 0.0015  # of the objective: what choosing the purchases again may gain
 
 
 def realised(year: Year, proposal: Proposal, deadline: Deadline, *, buying: bool = True) -> Rating:

@@ -44,7 +44,7 @@ POOLING_HEAT, QUENCH_SHARE, QUENCH = 1.15, 0.25, 0.05
 PRICING_SHARE = 0.6  # of such a stage's moves, which go to single sub-networks
 FIRST_STAGE = 500  # moves, before the speed is known
 FEWER_UNITS = 0.7  # the share of cycles that look for a unit fewer, where that is the aim
-WORTH_POLISHING = 0.006  # above the best, relative
+WORTH_POLISHING, WORTH_POLISHING_STEPS = 0.006, 0.002  # above the best, relative
 CROWDED = 2.5  # units for each stream; a polish is then slow and leaves undersized units, so a second needs time
 
 
@@ -175,7 +175,8 @@ class Annealer:
 
     def _promising(self, objective: float) -> bool:
         best = self.archive.best
-        return best is None or objective < best.objective + WORTH_POLISHING * abs(best.objective)
+        margin = WORTH_POLISHING_STEPS if self.has_steps else WORTH_POLISHING
+        return best is None or objective < best.objective + margin * abs(best.objective)
 
     def _offer_chain(self, chain: Chain, deadline: Deadline) -> float:
         """Offer a chain's networks, its best one polished if it is promising. Returns that one's objective."""
