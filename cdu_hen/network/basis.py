@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
@@ -84,11 +84,12 @@ class Fit:
     """Where the cheap forms of a problem are exact: at the flows and temperatures of one network."""
 
     sides: Mapping[str, tuple[Passing, Passing]] = field(default_factory=dict)  # by unit: hot, cold
-    pairs: Mapping[Pair, PairLaw] = field(default_factory=dict)  # those that designs have shown
+    pairs: Mapping[Pair, Sequence[PairLaw]] = field(default_factory=dict)  # those that designs have shown
     end_pressures: Mapping[str, float] = field(default_factory=dict)  # by line: needed ahead of its valve
     margin: float = 0.0  # share by which resistances and drops are overstated
     failures: Mapping[Pair, int] = field(default_factory=dict)  # how often no standard size was found
     fouling: Mapping[str, float] = field(default_factory=dict)  # by unit, where it follows how the unit is run
     most_pump_work: Mapping[str, PumpWork] = field(default_factory=dict)  # by line, where it is limited
+    dearer: float = 1.0  # factor on the area of the pairs that have been designed
     fitted: Laws = field(default_factory=dict)  # as far as they have been worked out, for the streams in `sides`
     elsewhere: Laws = field(default_factory=dict)  # and for others. These are rough, so fits may share them

@@ -40,12 +40,13 @@ def cheap_year(
             for unit in rating.units
             if unit.sides and all(side.curve.properties for side in unit.sides)
         }
-        pairs = {pair: law for rating in reversed(ratings) for pair, law in _pairs(rating, dearer).items()}
         ends = {own.line.name: own.needed - own.line.other_drop - own.drop for r in ratings[:1] for own in r.lines}
         first = (unit for rating in ratings[:1] for unit in rating.units if problem.run and unit.duty)
         fouling = {unit.name: unit.installed.fouling for unit in first if unit.installed and unit.geometry}
         elsewhere = {} if laws is None else laws[number]
-        fit = Fit(sides, pairs, ends, margin, failures or {}, fouling, most_pump_work or {}, {}, elsewhere)
+        fit = Fit(
+            sides, _pairs(ratings), ends, margin, failures or {}, fouling, most_pump_work or {}, dearer, {}, elsewhere
+        )
         periods.append(replace(problem, fit=fit))
     return Year(tuple(periods))
 
@@ -66,14 +67,14 @@ def learn_moves(rating: Rating, laws: Mapping[int, Laws]) -> None:
         laws[number].update(problem.fit.fitted)
 
 
-def _pairs(rating: Rating, dearer: float) -> dict[Pair, PairLaw]:
-    """Through the largest new unit on each."""
-    laws, problem = {}, rating.problem
-    for unit in sorted(rating.units, key=lambda unit: unit.area):
+def _pairs(ratings: Sequence[Rating]) -> dict[Pair, list[PairLaw]]:
+    """Through each of their new units."""
+    laws = dict[Pair, list[PairLaw]]()
+    for problem, unit in ((rating.problem, unit) for rating in ratings for unit in rating.units):
         if unit.sides and unit.installed and unit.performance and unit.name not in problem.existing:
             spare = min(max(unit.area / unit.required_area, 1.0), MOST_SPARE)
-            rated = performance(unit.installed, *unit.sides)
-            laws[unit.hot, unit.cold] = law_through(rated, *unit.sides, problem.basis.rules, dearer * spare)
+            law = law_through(performance(unit.installed, *unit.sides), *unit.sides, problem.basis.rules, spare)
+            laws.setdefault((unit.hot, unit.cold), []).append(law)
     return laws
 
 

@@ -164,14 +164,25 @@ def middling_flow(stream: Stream) -> Flow:
 
 
 def pair_law(problem: Problem, hot: str, cold: str) -> PairLaw | None:
-    """None where a new unit on this pair is bought by the m²."""
+    """None where a new unit on this pair is bought by the m².
+
+    It is the mean of a trial design and of those made since. One alone is too much a matter of chance in the sizes.
+    """
     if not problem.designs(hot, cold):
         return None
     fit, measured = _fit(problem), problem.plant.service_fouling.get((hot, cold)) if problem.plant else None
-    law = fit.pairs.get((hot, cold)) or _trial(problem.stream[hot], problem.stream[cold], measured, problem.basis.rules)
+    trial = _trial(problem.stream[hot], problem.stream[cold], measured, problem.basis.rules)
+    designs = fit.pairs.get((hot, cold), ())
+    laws = designs if designs and trial[:3] == UNDESIGNABLE else (trial, *designs)
+    area_factor, hot_drop, cold_drop = (math.prod(law[k] for law in laws) ** (1 / len(laws)) for k in range(3))
     # What finds no size is mostly too small for its flows.
     dearer = DEARER_AFTER_FAILURE ** min(fit.failures.get((hot, cold), 0), MOST_FAILURES)
-    return law._replace(area_factor=law.area_factor * dearer**0.5, least_shell_area=law.least_shell_area * dearer)
+    return trial._replace(
+        area_factor=area_factor * dearer**0.5 * (fit.dearer if designs else 1.0),
+        hot_drop=hot_drop,
+        cold_drop=cold_drop,
+        least_shell_area=trial.least_shell_area * dearer,
+    )
 
 
 def fouling_of_new(hot: Side, cold: Side, measured: float | None) -> float:
