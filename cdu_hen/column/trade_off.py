@@ -38,11 +38,10 @@ class TradeOff:
         return tightest is None or tightest.use <= 1
 
     def choice(
-        self, around: Simulation, yearly_price: float, reach: float, coldest: float = math.inf
+        self, around: Simulation, yearly_price: float, coldest: float = math.inf
     ) -> tuple[PumpAroundChoice, float]:
-        """The duties open to an optimiser, within `reach` of their range about those of `around`; and the fixed cost
-        that makes the curves' sum the true cost of steam there. `yearly_price` is for 1 kg/s. `coldest` is how far
-        a stream can be cooled, in °C.
+        """The duties open to an optimiser; and the fixed cost that makes the curves' sum the true cost of steam at
+        those of `around`. `yearly_price` is for 1 kg/s. `coldest` is how far a stream can be cooled, in °C.
         """
         duties = {each.name: each.duty for column in around.columns for each in column.pumparounds}
         duties[OVERHEAD] = around.condenser_duty
@@ -53,7 +52,7 @@ class TradeOff:
                 continue
             own = list(_choices(column, sweeps, duties))
             draws += _draw_curves(column, sweeps, duties, spare)
-            curves += [curve for sweep in sweeps if (curve := _steam_curve(sweep, duties, yearly_price, reach))]
+            curves += [curve for sweep in sweeps if (curve := _steam_curve(sweep, duties, yearly_price))]
             curves += tray_limits(sweeps, duties, self.limits.uses(column.tray_loads))
             if circuits:  # heat cannot move from one column to the other, so the second keeps its own total
                 names, total = tuple(each.stream for each in own), sum(duties[each.stream] for each in own)
@@ -113,10 +112,9 @@ def _draw_curves(
             yield replace(most, outlet_share=min(spare.get(name, 0.0) / max(-min(most.rises), 1e-6), 1.0))
 
 
-def _steam_curve(sweep: Sweep, duties: Mapping[str, float], yearly_price: float, reach: float) -> SteamCurve | None:
+def _steam_curve(sweep: Sweep, duties: Mapping[str, float], yearly_price: float) -> SteamCurve | None:
     load, first, last = sum(duties[name] for name in sweep.pumparounds), sweep.fit[0].load, sweep.fit[-1].load
-    low = min(load, max(first, load - reach * (last - first)))
-    high = max(load, min(last, load + reach * (last - first)))
+    low, high = min(load, first), max(load, last)
     if high <= low:
         return None
     loads = (low, *(run.load for run in sweep.fit if low < run.load < high), high)

@@ -20,6 +20,7 @@ from cdu_hen.network.hydraulics import budget
 from cdu_hen.network.problem import Problem
 from cdu_hen.network.unit_laws import law_of
 
+MOST_BOOST = 30.0  # bar, where no design pressure limits it
 WITHIN_REACH = 0.02  # share by which a flow may break a limit, since the polish can still move it
 
 
@@ -101,11 +102,10 @@ def pump_head(model: CostModel) -> Iterator[Expression]:
         model.running.append(own.running_cost + own.cost_per_flow * (flow - 1) + own.cost_per_bar * beyond)
         if math.isfinite(own.most):
             yield head <= own.most
-        if own.booster_cost and math.isfinite(own.most):
+        if own.booster_cost:
             impeller, booster = model.binary("impeller"), model.binary("booster")
-            yield (
-                beyond <= max(own.with_impeller - own.spare, 0.0) * impeller + max(own.most - own.spare, 0.0) * booster
-            )
+            gains = (max(min(most - own.spare, MOST_BOOST), 0.0) for most in (own.with_impeller, own.most))
+            yield beyond <= total(gain * switch for gain, switch in zip(gains, (impeller, booster), strict=True))
             model.capital.append(own.impeller_cost * impeller + own.booster_cost * booster)
             if largest > (end := own.end_of_curve):
                 most = min(largest, own.most_flow)

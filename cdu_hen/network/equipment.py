@@ -183,6 +183,7 @@ class Plant:
     pumparound_duties: Mapping[str, float] = field(default_factory=dict)
     duties: Mapping[str, float] = field(default_factory=dict)  # kW, by unit
     flows: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # kg/s that reach each unit, hot and cold
+    hottest: Mapping[str, float] = field(default_factory=dict)  # °C that reach each working unit
     service_fouling: Mapping[tuple[str, str], float] = field(default_factory=dict)  # m²K/kW of a new unit, by pair
 
     @cached_property

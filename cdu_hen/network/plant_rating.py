@@ -64,7 +64,8 @@ def rate_plant(problem: Problem, near: PlantRating | None = None) -> PlantRating
     idle = frozenset(unit.name for unit in rating.units if not unit.duty)
     flows = {u.name: (u.sides[0].mass_flow, u.sides[1].mass_flow) for u in rating.units if u.sides}
     plant = replace(plant, running_cost=rating.running_cost, idle=idle, pumparound_duties=today)
-    plant = replace(plant, duties=rating.network.duties, flows=flows)
+    hottest = {unit.name: unit.sides[0].t_in for unit in rating.units if unit.sides}
+    plant = replace(plant, duties=rating.network.duties, flows=flows, hottest=hottest)
     settled = replace(settled, plant=plant)
     rating = replace(rating, stated=settled, problem=settled)
     misses, bypassed = tuple(missed_targets(rating)), tuple(_bypasses(rating, held))

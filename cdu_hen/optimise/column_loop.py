@@ -26,7 +26,7 @@ class ColumnLoop:
 
     today: OperatingCase
     trade_offs: Sequence[TradeOff | None]  # None where a period's duties are held
-    pose: Callable[[Sequence[Simulation], float], Year]  # on these streams, with the duties free in a trust region
+    pose: Callable[[Sequence[Simulation], bool], Year]  # on these streams, with the duties free or held
     _simulations: dict[tuple[int, ...], Simulation | None] = field(default_factory=dict)
     _cases: dict[tuple[Simulation, ...], OperatingCase] = field(default_factory=dict)
 
@@ -67,7 +67,7 @@ class ColumnLoop:
         """A period whose column could not move stays as it was."""
         simulations = tuple(new or old for new, old in zip(moved, near.simulations, strict=True))
         if simulations not in self._cases:
-            archive = Archive(*self.pose(simulations, 0.0).periods, on_best=self.today.archive.on_best)
+            archive = Archive(*self.pose(simulations, False).periods, on_best=self.today.archive.on_best)
             self._cases.setdefault(simulations, OperatingCase(archive, simulations))
         return self._cases[simulations]
 

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
+from weakref import WeakSet
 
 from cdu_hen.case.milp import MilpTable
 from cdu_hen.case.search import SearchTable
@@ -55,7 +56,12 @@ class Record:
     rounds: int = 0
     given_back: float = 0.0  # seconds spent waiting for the search to be compiled
     failures: dict[str, str] = field(default_factory=dict)  # by optimiser; one that has failed is not run again
-    optimised: list[Archive] = field(default_factory=list)
+    optimised: WeakSet[Archive] = field(default_factory=WeakSet)
+
+    def stands_for(self, simpler: Archive, real: Archive) -> None:
+        """An archive counts as optimised once one that stood in for it has been."""
+        if simpler in self.optimised:
+            self.optimised.add(real)
 
 
 @dataclass(frozen=True)
@@ -119,17 +125,11 @@ class Engines:
         options = self._counted_milp if self.searches and self.search.moves else self.milp
         return self._round(archive, lambda own, deadline: self._milp(own, deadline, options, self.cores, self.latest))
 
-    def search_only(self, archive: Archive) -> MilpReport | None:
+    def search_only(self, archive: Archive, *, exploring: bool = True) -> MilpReport | None:
         """The MILP stands in where the search is not wanted, or has failed."""
         if not self.searches:
             return self.milp_only(archive)
-        return self._round(archive, lambda own, deadline: self._search(own, deadline, self.cores))
-
-    def refine(self, archive: Archive) -> MilpReport | None:
-        """The search, from the best networks only."""
-        if not self.searches:
-            return self.milp_only(archive)
-        return self._round(archive, lambda own, deadline: self._search(own, deadline, self.cores, exploring=False))
+        return self._round(archive, lambda own, deadline: self._search(own, deadline, self.cores, exploring=exploring))
 
     def through_one_period(self, archive: Archive) -> MilpReport | None:
         """The search of one period, whose best network is then fitted to all, and refined on all.
@@ -146,7 +146,7 @@ class Engines:
         own = joint if alone.best and extend(alone.best, joint, deadline.share(0.5)) else archive
         self.with_moves(0.5)._search(own, deadline, self.cores, exploring=False)
         share(joint.by_changes().values(), archive)
-        self.record.optimised += [archive] * (joint in self.record.optimised)
+        self.record.stands_for(joint, archive)
 
     @property
     def _counted_milp(self) -> MilpTable:
@@ -188,7 +188,8 @@ class Engines:
         for number, found in enumerate(new):
             extend(found, archive, deadline if number else self.latest or deadline, few.nearest)
         archive.nearest_faults = archive.nearest_faults or own.nearest_faults
-        self.record.optimised += [archive] if own in self.record.optimised and not new else []
+        if not new:
+            self.record.stands_for(own, archive)
 
     def _both(self, archive: Archive, deadline: Deadline) -> MilpReport | None:
         if not self.searches:
@@ -244,7 +245,8 @@ class Engines:
         if deadline.passed:
             return None
         report = self._guarded(MILP, on_the_mean if len(archive.year) > 1 else lambda: solve(archive, deadline, latest))
-        self.record.optimised += [archive] if report and report.cost is not None else []
+        if report and report.cost is not None:
+            self.record.optimised.add(archive)
         return report
 
     def _search(self, archive: Archive, deadline: Deadline, workers: int, *, exploring: bool = True) -> None:
@@ -258,7 +260,7 @@ class Engines:
 
         if not deadline.passed and (moves := self._guarded(SEARCH, search)):
             self.record.moves += moves
-            self.record.optimised.append(archive)
+            self.record.optimised.add(archive)
 
     def _guarded(self, optimiser: str, work: Callable[[], Answer]) -> Answer | None:
         """Whatever an optimiser offered before it failed has passed the audit, and is kept."""

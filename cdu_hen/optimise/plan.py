@@ -135,7 +135,7 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     else:
         tasks = [*others, *_milp_starts(rounds, first, step), *[refine] * max(at_once(engines), 2)]
     carry_out(tasks, first)
-    last = partial(rounds.run, optimiser=rounds.optimisers[1], trust_region=0.0, alternatives=True)
+    last = partial(rounds.run, optimiser=rounds.optimisers[1], holding=True, alternatives=True)
     carry_out([Task(1.0, "Looking for alternatives", last)] * at_once(engines), engines.with_moves(LAST_ROUND))
 
 
@@ -172,8 +172,8 @@ def _without_capital(rounds: Rounds) -> Task:
         archive.admit(polished(year, with_trim(year, proposal), engines.deadline), EXISTING_PLANT)
 
     # Other duties are capital where a change of duty has a price.
-    trust_region = 0.0 if rounds.today.archive.problem.retrofit.pumparound_cost else 1.0
-    work = partial(rounds.run, optimiser=polish, limits=NO_CAPITAL, trust_region=trust_region)
+    holding = bool(rounds.today.archive.problem.retrofit.pumparound_cost)
+    work = partial(rounds.run, optimiser=polish, limits=NO_CAPITAL, holding=holding)
     return Task(WITHOUT_CAPITAL, "Finding what the plant can save without capital", work)
 
 

@@ -11,6 +11,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from cdu_hen.deadline import Deadline
@@ -19,6 +20,7 @@ from cdu_hen.network.archive import Archive, Candidate
 from cdu_hen.network.audit import audit
 from cdu_hen.network.basis import Laws, Pair
 from cdu_hen.network.fits import cheap_year, learn_moves
+from cdu_hen.network.rating import Rating
 from cdu_hen.network.sizing import rate_proposal
 from cdu_hen.network.starts import plain_start
 from cdu_hen.network.year import Year
@@ -67,7 +69,7 @@ class Rounds:
     def optimisers(self) -> tuple[Optimiser, Optimiser]:
         """The search for a new structure, and for a better one of those known."""
         if len(self.today.archive.year) > 1 and self.today.archive.problem.is_exact:
-            return Engines.through_one_period, Engines.refine
+            return Engines.through_one_period, partial(Engines.search_only, exploring=False)
         return Engines.search_only, Engines.search_only
 
     @property
@@ -84,11 +86,11 @@ class Rounds:
         optimiser: Optimiser,
         limits: Limits | None = None,
         *,
-        trust_region: float = 1.0,
+        holding: bool = False,
         alternatives: bool = False,
         afresh: bool = False,
     ) -> None:
-        """The duties may move by `trust_region` of their range. For `alternatives`, dearer networks are built too.
+        """`holding` keeps the pump-arounds at their duties. For `alternatives`, dearer networks are built too.
 
         A round on a model may start `afresh`, from the plant or from utilities alone.
         """
@@ -102,7 +104,7 @@ class Rounds:
             self.milp = self.milp if self.has_milp_network else report or self.milp
             share(archive.by_changes().values() if limits else (), case.archive)
             return
-        model = self._model(case, limits, trust_region, deadline, afresh=afresh)
+        model = self._model(case, limits, deadline, holding=holding, afresh=afresh)
         building = min((1 - ON_THE_MODEL) * deadline.remaining, BUILDING_SECONDS * len(model.year) * (1 + alternatives))
         report = optimiser(replace(engines, deadline=deadline.shifted(-building)), model)
         if report and (self.milp is None or self.milp.objective is None):
@@ -118,15 +120,15 @@ class Rounds:
             if self._build(estimate, case, limits, time_slice, failed):
                 gained, self._quickest_build = True, min(self._quickest_build, time.monotonic() - started)
         self._undesigned.update(failed)
-        engines.record.optimised += [case.archive] * (model in engines.record.optimised)
+        engines.record.stands_for(model, case.archive)
         self.today.archive.nearest_faults = self.today.archive.nearest_faults or model.nearest_faults
 
     def _model(
-        self, case: OperatingCase, limits: Limits, trust_region: float, deadline: Deadline, *, afresh: bool = False
+        self, case: OperatingCase, limits: Limits, deadline: Deadline, *, holding: bool, afresh: bool
     ) -> Archive:
         """Fitted to the best networks that are known, and started with them."""
         known = _known(case, limits)
-        year = self.loop.pose(case.simulations, trust_region) if self.loop and trust_region else case.archive.year
+        year = self.loop.pose(case.simulations, True) if self.loop and not holding else case.archive.year
         if year.typical.is_exact:
             others = sorted((best for own in self.cases if (best := own.archive.best)), key=lambda own: own.objective)
             near = [found.rating for found in (*known[:CARRIED], *others, *known[CARRIED:])[:FITTED_TO]]

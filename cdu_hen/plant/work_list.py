@@ -18,7 +18,7 @@ from cdu_hen.plant.operation import as_installed, as_plant
 from cdu_hen.plant.piping import Piping
 
 LEAST_ADJUSTMENT = 0.005  # share of a flow
-LEAST_SPARE_AREA = 1e-3  # share; less is the margin of the fit, and not worth a bypass
+LEAST_SPARE_AREA = 5e-3  # share; less is lost in the error of any rating, and not worth a bypass
 LEAST_THROTTLING = 0.02  # bar
 _COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 

@@ -31,6 +31,8 @@ LOOK_WINDOW = 5.0  # typical units' costs
 # Hardware in cheap forms has steps in its costs, and many limits. Structure then counts for more than fine duties.
 ODDS_WITH_HARDWARE = ODDS | {Move.ADD: 40, Move.SHIFT: 8, Move.CHANGE_SPLIT: 3}
 ODDS_WITH_OPTIONS = ODDS_WITH_HARDWARE | {Move.ADD: 20, Move.SLIDE: 18, Move.SWAP: 30, Move.HARDWARE: 12}
+ODDS_FOR_ONE_CHANGE = ODDS_WITH_OPTIONS | {Move.ADD: 50, Move.REMOVE: 10, Move.PUMPAROUND: 15}
+REPIPING = ("relocation_cost", "resequence_cost", "split_cost")
 # What lacking area or head costs at first, in the capital of typical shells: for as much area, and for a bar
 PRICE_OF_AREA, PRICE_OF_HEAD = 1.75, 0.6
 WINDOW_WITH_HARDWARE, PENALTY_WITH_HARDWARE = 2.0, 1.5
@@ -45,7 +47,7 @@ FEASIBLE_SHARE = 0.3
 class Chain:
     def __init__(self, year: Year, tables: Tables, start: Proposal) -> None:
         self.year, self.tables = year, tables._replace(terms=tables.terms.copy(), limits=tables.limits.copy())
-        self._firmness = math.inf
+        self._stated_terms, self._firmness = tables.terms, math.inf
         self.states = states_of(year, start)
         self._window = WINDOW_WITH_HARDWARE if year.typical.fit else LOOK_WINDOW
         self.penalty = self._least_penalty = PENALTY_WITH_HARDWARE if year.typical.fit else LEAST_PENALTY
@@ -82,9 +84,16 @@ class Chain:
             self.states.units.stale, self._layers.totals.objective = True, math.inf
 
     def ease_counts(self, ease: float) -> None:
-        """Let a change beyond the limit weigh this many times less, so that a better one can come before a worse goes."""
+        """Let a change beyond the limit weigh this many times less, so that a better one can come before a worse goes.
+
+        Re-piping is seldom undone by chance. So where it would use up all that is allowed, it costs as many times more.
+        """
         limits = self.tables.limits
         limits.typical[np.isin(limits.figure, (Figure.NEW_UNITS, Figure.CHANGES))] = ease
+        if self.year.typical.retrofit.max_changes <= 1:
+            self.states.units.stale = True
+            for key in REPIPING:
+                self.tables.terms[key] = ease * self._stated_terms[key]
 
     def quench(self, moves: int, temperature: float, seed: int) -> None:
         """A cold run, which says nothing of what the penalty should be."""
@@ -110,7 +119,9 @@ def _odds(problem: Problem) -> np.ndarray:
         Move.HARDWARE: not problem.existing,
         Move.PUMPAROUND: not (problem.pumparounds and problem.pumparounds.circuits),
     }
-    usual = ODDS_WITH_OPTIONS if has_steps(problem) else ODDS_WITH_HARDWARE if problem.fit else ODDS
+    usual = ODDS_WITH_HARDWARE if problem.fit else ODDS
+    if has_steps(problem):
+        usual = ODDS_FOR_ONE_CHANGE if problem.retrofit.max_changes == 1 else ODDS_WITH_OPTIONS
     return cumulative({move: odds for move, odds in usual.items() if not useless.get(move)})
 
 

@@ -34,7 +34,7 @@ WARM_SHARE, WARM_COOLING = 0.82, 0.6
 COLDEST = 0.003
 # Where costs have steps, they and the limits on changes are eased at first:
 FIRMEST, FIRM_AT = 8.0, 0.94  # the last of `price_steps`, and the progress at which the steps are whole again
-EASIEST, COUNTED_AT = 15.0, 0.5  # the first of `ease_counts`, and the progress at which it has ended
+EASIEST, COUNTED_AT = 15.0, 0.6  # the first of `ease_counts`, and the progress at which it has ended
 RANKED_STARTS = 4
 STAGES = 40  # temperatures in a cycle, at the least
 LONGEST_STAGE = 30_000  # moves; the deadline is looked at between stages

@@ -85,17 +85,20 @@ def project_warnings(case: Case, rating: Rating) -> Iterator[str]:
 
 
 def _in_hotter_service(rating: Rating) -> Iterator[str]:
-    """Relocated units that would meet a stream hotter than their own is anywhere today."""
-    moves = []
-    for name in (change.subject for change in rating.changes if change.kind is ChangeKind.RELOCATED):
-        periods = [(period.problem, sides) for period in rating.periods if (sides := period.unit[name].sides)]
-        before = max(problem.curve(problem.existing[name].hot).t_in for problem, _ in periods)
-        if (after := max(hot.t_in for _, (hot, _) in periods)) > before + HOTTER:
-            moves.append(f"{name} (from {before:.0f} °C at most to {after:.0f} °C)")
-    if moves:
+    """Existing units that would be much hotter than today, whether they move or those ahead of them do."""
+    hotter = []
+    for name, old in rating.problem.existing.items():
+        inlets = [sides[0].t_in for period in rating.periods if (sides := period.unit[name].sides)]
+        problems = [period.problem for period in rating.periods]
+        today = [own.plant.hottest[name] for own in problems if own.plant and name in own.plant.hottest]
+        # One that stands by has to be fit for its whole stream.
+        before = max(today or [own.curve(old.hot).t_in for own in problems])
+        if old.area and inlets and max(inlets) > before + HOTTER:
+            hotter.append(f"{name} (from {before:.0f} °C to {max(inlets):.0f} °C)")
+    if hotter:
         yield (
-            f"The project moves {_some(moves)} to hotter service. Its design temperature and metal are not checked; "
-            "if they will not do, it has to be bought new."
+            f"The project puts {_some(hotter)} into hotter service. Design temperatures and metals are not checked; "
+            "a unit whose own will not do has to be bought new."
         )
 
 

@@ -95,7 +95,7 @@ def _export(builder: ProblemBuilder, result: Result) -> list[str]:
     from cdu_hen.milp.export import model_text
 
     case = case_of(result)
-    path, year = case.folder / str(case.milp.export), builder.at(builder.simulations, 1.0)
+    path, year = case.folder / str(case.milp.export), builder.at(builder.simulations, free=True)
     year = cheap_year(year, [rate_proposal(year, plain_start(year))]) if year.typical.is_exact else year
     written = write_atomically(path, model_text(year.typical, case.milp, path.suffix))
     return [f"The MILP is of one period, so {written.name} holds it on the periods' mean streams."] * (len(year) > 1)

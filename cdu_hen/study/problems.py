@@ -52,8 +52,8 @@ class PeriodBuilder:
             notes.append("column.steam_price is not given, so stripping steam is free when the duties are chosen.")
         return cls(result, replace(posed, weight=weight, short=short), tuple(notes))
 
-    def at(self, simulation: Simulation | None, trust_region: float = 0.0, *, merged: bool = False) -> Problem:
-        """On a simulation's streams, with its pump-around duties free within `trust_region` of their range."""
+    def at(self, simulation: Simulation | None, free: bool = False, *, merged: bool = False) -> Problem:
+        """On a simulation's streams, with its pump-around duties `free` or held."""
         case, stated, trade_off = case_of(self.result), self.stated, self.result.trade_off
         problem = stated
         today = self.result.flowsheet.simulation if self.result.flowsheet else self.result.simulation
@@ -61,9 +61,9 @@ class PeriodBuilder:
             kept = {key: getattr(stated, key) for key in ("plant", "retrofit", "utilities", "weight", "short", "run")}
             problem = replace(problem_on(case, simulation), other_costs=other_costs(case, today, simulation), **kept)
             problem = replace(problem, added_steam_co2=added_steam_co2(case, today, simulation))
-        if simulation and trust_region and trade_off:
+        if simulation and free and trade_off:
             coldest = min((u.t_in for u in problem.utilities if not u.hot), default=math.inf) + problem.min_approach
-            choice, fixed = trade_off.choice(simulation, steam_price(case), trust_region, coldest)
+            choice, fixed = trade_off.choice(simulation, steam_price(case), coldest)
             problem = replace(problem, pumparounds=choice, fixed_steam_cost=case.stripping_steam_cost + fixed)
         problem = with_aim(Apart(problem).problem if problem.groups and not merged else problem, case.design)
         if problem.short:  # it is not held to its energy target
@@ -99,10 +99,10 @@ class ProblemBuilder:
         ratings = [own.result.existing.rating for own in self.periods if own.result.existing]
         return as_it_runs(ratings) if ratings else None
 
-    def at(self, simulations: Sequence[Simulation], trust_region: float = 0.0, *, merged: bool = False) -> Year:
+    def at(self, simulations: Sequence[Simulation], free: bool = False, *, merged: bool = False) -> Year:
         return Year(
             tuple(
-                period.at(simulation, trust_region, merged=merged)
+                period.at(simulation, free, merged=merged)
                 for period, simulation in zip_longest(self.periods, simulations)
             )
         )

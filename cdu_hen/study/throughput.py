@@ -149,8 +149,8 @@ class _Priced(PeriodBuilder):
 
     price: float = 0.0
 
-    def at(self, simulation: Simulation | None, trust_region: float = 0.0, *, merged: bool = False) -> Problem:
-        problem = super().at(simulation, trust_region, merged=merged)
+    def at(self, simulation: Simulation | None, free: bool = False, *, merged: bool = False) -> Problem:
+        problem = super().at(simulation, free, merged=merged)
         return replace(
             problem,
             heat_penalty=self.price,

@@ -32,7 +32,7 @@ def test_steam_rises_convexly_with_the_lowest_duty_and_the_fit_follows_the_runs(
 
 
 def test_the_fit_foretells_the_steam_at_duties_that_were_not_run(fitted):
-    choice, fixed = fitted.choice(fitted.base, STEAM, reach=1.0)
+    choice, fixed = fitted.choice(fitted.base, STEAM)
     duties = {"PA1": 9000.0, "PA2": 15_000.0, "PA3": 12_000.0}
     assert fixed + choice.steam_cost(fitted.base.pumparound_duties) == pytest.approx(
         STEAM * fitted.base.stripping_steam
@@ -44,7 +44,7 @@ def test_the_fit_foretells_the_steam_at_duties_that_were_not_run(fitted):
 
 def test_a_held_pump_around_is_no_choice_and_bounds_are_kept():
     found = trade_off(solved(changed(PA1={"hold": True}, PA2={"hold": True}, PA3={"max_duty": 9000})), Deadline())
-    choice, _ = found.choice(found.base, STEAM, reach=1.0)
+    choice, _ = found.choice(found.base, STEAM)
     assert [circuit.stream for circuit in choice.circuits] == ["PA3", "overhead"]
     assert choice.circuits[0].max_duty == 9000
     assert found.sweeps[0].runs[-1].load == pytest.approx(9000)
@@ -53,7 +53,7 @@ def test_a_held_pump_around_is_no_choice_and_bounds_are_kept():
 def milp_optimum(fitted, steam_price, *, free):
     """The optimum of the whole unit's relaxed model, with no charge for each unit so that it solves at once."""
     problem = build_problem(parse_case(example()), fitted.base.streams)
-    choice, fixed = fitted.choice(fitted.base, steam_price, reach=1.0)
+    choice, fixed = fitted.choice(fitted.base, steam_price)
     technology = replace(problem.technologies[0], fixed_cost=0.0)
     problem = replace(problem, pumparounds=choice, fixed_steam_cost=fixed, technologies=(technology,))
     if not free:
@@ -72,7 +72,7 @@ def test_freeing_the_duties_costs_less_and_dearer_steam_moves_duty_up_the_column
 
 def test_the_trays_limit_the_duties_together_where_each_alone_would_pass():
     built = trade_off(solved_example(), Deadline())
-    choice, _ = built.choice(built.base, STEAM, reach=1.0)
+    choice, _ = built.choice(built.base, STEAM)
     today, names = built.base.pumparound_duties, ("PA3", "PA2", "PA1")
 
     def within(duties):
@@ -90,7 +90,7 @@ def test_the_trays_limit_the_duties_together_where_each_alone_would_pass():
 
 
 def test_the_draws_foretell_the_columns_temperatures(fitted):
-    choice, _ = fitted.choice(fitted.base, STEAM, reach=1.0, coldest=30.0)
+    choice, _ = fitted.choice(fitted.base, STEAM, coldest=30.0)
     problem = replace(build_problem(parse_case(example()), fitted.base.streams), pumparounds=choice)
     duties = {"PA1": 12_000.0, "PA2": 15_000.0, "PA3": 13_000.0}
     foretold = problem.at_duties(duties).stream

@@ -55,7 +55,7 @@ def test_the_top_pump_around_takes_what_the_other_leaves():
 def test_each_column_keeps_its_own_total_in_the_choice():
     unit = again(PA1={"hold": True}, PA2={"hold": True})
     found = trade_off(unit, Deadline())
-    choice, fixed = found.choice(unit, 1e5, reach=1.0)
+    choice, fixed = found.choice(unit, 1e5)
     duties = {stream.name: stream.duty for stream in unit.streams}
     assert [pumparound.stream for pumparound in choice.circuits] == ["PA3", "overhead", "HVGO PA", "LVGO PA"]
     assert choice.total_duty == approx(sum(duties[pumparound.stream] for pumparound in choice.circuits))

@@ -170,18 +170,25 @@ def test_the_inserts_of_akpomiemie_and_smith(limit, chosen):
         assert others + rating.lines[0].drop == approx(6.9241)
 
 
-def test_a_unit_that_is_moved_to_a_hotter_stream_is_named():
-    problem, plant = posed(train())
-    network = plant.rating.network
+def test_a_unit_that_would_be_much_hotter_than_today_is_named():
+    def warnings(data, change):
+        problem, plant = posed(data)
+        rating = rate(problem, change(plant.rating.network))
+        return [own for own in project_warnings(parse_case(data), rating) if "hotter" in own]
 
-    def warnings(network):
-        return [own for own in project_warnings(parse_case(train()), rate(problem, network)) if "hotter" in own]
+    def moved(network):
+        units = tuple(replace(unit, hot="residue") if unit.name == "E1" else unit for unit in network.exchangers)
+        return Network.along(units, network.paths | {"reflux": ("CE1",), "residue": ("E1", "E3", "CE3")})
 
-    units = tuple(replace(unit, hot="residue") if unit.name == "E1" else unit for unit in network.exchangers)
-    moved = Network.along(units, network.paths | {"reflux": ("CE1",), "residue": ("E1", "E3", "CE3")})
-    assert warnings(network) == []
-    (warning,) = warnings(moved)
-    assert "E1 (from 215 °C at most to 335 °C)" in warning
+    assert warnings(train(), lambda network: network) == []
+    assert "E1 (from 215 °C to 335 °C)" in warnings(train(), moved)[0]
+
+    behind = train()  # E2 stays on its stream, but no longer has E3 ahead of it
+    behind["existing"]["exchangers"][1]["hot"] = "residue"
+    behind["existing"]["paths"] |= {"gas oil": ["CE2"], "residue": ["E3", "E2", "CE3"]}
+    inlet = posed(behind)[1].rating.unit["E2"].sides[0].t_in
+    assert inlet < 260
+    assert f"E2 (from {inlet:.0f} °C to 335 °C)" in warnings(behind, lambda own: own.with_duties({"E3": 0.0}))[0]
 
 
 def test_a_new_unit_keeps_its_ft_in_a_period_in_which_it_is_mostly_bypassed():

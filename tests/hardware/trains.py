@@ -22,6 +22,12 @@ STREAMS = {  # inlet, outlet, kg/s, kJ/kg K
 }
 UNITS = {"E1": ("reflux", 7500), "E2": ("gas oil", 4500), "E3": ("residue", 9000)}  # in the crude's order, with kW
 FOULING = 1.0
+REFLUX_LINE = {
+    "streams": ["reflux"],
+    "inlet_pressure": 2,
+    "outlet_pressure": 4,
+    "pump": {"rated_flow": 230, "rated_head": 60},
+}
 
 
 @cache

@@ -23,7 +23,7 @@ from cdu_hen.network.year import Year
 from cdu_hen.search.chain import Chain
 from cdu_hen.search.states import proposal_of
 from cdu_hen.search.tables import tabulate
-from tests.hardware.trains import posed, train
+from tests.hardware.trains import REFLUX_LINE, posed, train
 from tests.problems import one_match
 
 UTILITIES = (
@@ -117,7 +117,8 @@ def retrofit(chance):
 
 def hardware(chance):
     """Geometries or measured units, in cheap forms, with options, new shells, a pump and a pump-around."""
-    problem, plant = posed(train(chance.uniform(190, 260), chance.random() < 0.6, {"design_pressure": 40}))
+    data = train(chance.uniform(190, 260), chance.random() < 0.6, {"design_pressure": 40})
+    problem, plant = posed(data | {"hydraulics": [*data["hydraulics"], REFLUX_LINE]})
     duty = problem.stream["reflux"].duty
     problem = replace(problem, pumparounds=PumpAroundChoice((PumpAround("reflux", 0.7 * duty, 1.3 * duty),)))
     return cheap_year(Year.of(problem), [plant.rating]).typical, plant.rating.network

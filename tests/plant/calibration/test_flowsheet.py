@@ -1,6 +1,7 @@
 """The bundled test run, against the changed copy that it was simulated on."""
 
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from benchmarks.simulated_run import changed, rated
 from cdu_hen.deadline import Deadline
 from cdu_hen.plant.calibration.meters import Snapshot, meters_of
 from cdu_hen.plant.calibration.model import Model
-from cdu_hen.plant.calibration.parameters import parameters_of
+from cdu_hen.plant.calibration.parameters import parameters_of, values_at
 from tests.flowsheet.plants import untrimmed
 
 TRUTH = changed(example(BUNDLED), EXAMPLE_SEED)
@@ -42,6 +43,19 @@ def test_the_values_are_within_their_uncertainties_of_the_truth():
 
 def test_the_thermocouple_that_drifted_is_found():
     assert [reading["name"] for reading in found()["readings"] if reading["verdict"] == "gross error"] == [DRIFTED]
+
+
+def test_no_fit_can_put_the_columns_pressures_in_the_wrong_order():
+    unit = untrimmed()
+    plant = Snapshot(unit.plant.rating, unit.simulation)
+    readings = [SimpleNamespace(meter=meters_of(plant)["column.top_pressure"])]
+    named = {own.name: own for own in parameters_of(unit.case, plant, readings)}
+    pressures = [named[f"column.{key}"] for key in ("condenser.pressure", "top_pressure", "bottom_pressure")]
+    for x in np.random.default_rng(0).normal(0, 4, (50, 3)).tolist():
+        drum, top, bottom = values_at(pressures, x)
+        assert 0 < drum <= top <= bottom
+    stated = np.array([own.stated for own in pressures])
+    assert values_at(pressures, [0, pressures[1].x_at(1.5 * stated[1]), 0]) == pytest.approx(1.5 * stated)
 
 
 def test_the_slopes_from_single_passes_are_those_of_the_whole_loop():
