@@ -47,10 +47,10 @@ class TradeOff:
         duties[OVERHEAD] = around.condenser_duty
         spare = {stream.name: max(stream.t_out - coldest, 0.0) for stream in around.streams}
         circuits, curves, draws = list[PumpAround](), list[SteamCurve](), list[DrawCurve]()
-        for column in around.columns:
+        for number, column in enumerate(around.columns):
             if not (sweeps := [sweep for sweep in self.sweeps if sweep.pumparounds[0] in column.pumparound_duties]):
                 continue
-            own = list(_choices(column, sweeps, duties))
+            own = [replace(each, column=number) for each in _choices(column, sweeps, duties)]
             draws += _draw_curves(column, sweeps, duties, spare)
             curves += [curve for sweep in sweeps if (curve := _steam_curve(sweep, duties, yearly_price))]
             curves += tray_limits(sweeps, duties, self.limits.uses(column.tray_loads))

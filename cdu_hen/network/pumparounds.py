@@ -21,6 +21,7 @@ class PumpAround:
     min_duty: float  # above zero
     max_duty: float
     candidates: tuple[float, ...] = ()  # kW; where given, the duty is one of these
+    column: int = 0  # heat moves only between the circuits of one
 
 
 @dataclass(frozen=True)

@@ -227,10 +227,10 @@ class Engines:
                 own.problem, own, time_slice, options, seed=seed, workers=workers, latest=until, whole=self.whole_model
             )
 
-        def on_the_mean() -> None:
+        def on_the_mean() -> MilpReport:
             mean = Archive(archive.problem)
             start(mean, plain_start(mean.year) if mean.problem.plant else None, deadline)
-            solve(mean, deadline.share(ON_THE_MEAN))
+            report = solve(mean, deadline.share(ON_THE_MEAN))
             for found in mean.ranked(CARRIED):
                 if found.source not in STARTS:
                     extend(found, archive, deadline)
@@ -241,6 +241,8 @@ class Engines:
                     solve(own, deadline.share(1 / (len(alone) + 1 - number)))
                 if len(networks := [own.best.rating.network for own in alone if own.best]) == len(alone):
                     offer_combined(archive, networks, deadline)
+            # The mean's figures are no costs of the year.
+            return replace(report, objective=None, bound=None, cost=None)
 
         if deadline.passed:
             return None

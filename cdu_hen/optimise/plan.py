@@ -142,7 +142,7 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
 def _until_the_milp_has_a_network(rounds: Rounds, engines: Engines) -> None:
     """Its first may have a unit for which there is no standard size, which the next round then avoids."""
     rounds.run(engines, Engines.milp_only)
-    if not rounds.has_milp_network and engines.latest:
+    if rounds.milp and not rounds.has_milp_network and engines.latest:
         again = replace(engines, deadline=engines.latest.within(MILP_LEAST_SECONDS), whole_model=False)
         rounds.run(again, Engines.milp_only, afresh=True)
 

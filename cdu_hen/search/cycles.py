@@ -183,7 +183,8 @@ class Annealer:
         kept, best = chain.best_states(), self.archive.best
         if not kept:
             # The polish may close what the moves could not. If not, the archive learns what stands in the way.
-            hopeful = best is None or (self.problem.unit_penalty and chain.totals.violation < fewest_units.NEARLY)
+            wanted = self.problem.unit_penalty or (self.has_steps and self._promising(chain.totals.objective))
+            hopeful = best is None or (wanted and chain.totals.violation < fewest_units.NEARLY)
             return self._offer_polished(chain.proposal, deadline) if hopeful else math.inf
         proposal = proposal_of(self.year, kept[0])
         objective = self._offer(proposal)

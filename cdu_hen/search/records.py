@@ -77,7 +77,7 @@ OPTION = _record(  # an existing unit with one purchase made
 SIDE_LAW, PAIR_LAW, LINE = (_record(**dict.fromkeys(law._fields, float)) for law in (SideLaw, PairLaw, PressureBudget))
 MATCH_RULE = _record(stream=(np.int64, 2), side=np.int64, q_first=float, q_last=float, least=float, most=float)
 ZONE = _record(member=bool, t_low=float, t_high=float)
-PUMPAROUND = _record(stream=np.int64, least=float, most=float, today=float, candidates=np.int64)
+PUMPAROUND = _record(stream=np.int64, least=float, most=float, today=float, candidates=np.int64, column=np.int64)
 LOAD_POINT = _record(load=float, value=float)  # a yearly cost of steam, or the rise of a draw
 LIMIT = _record(figure=np.int64, most=float, years=float, running_cost_today=float, typical=float)
 TERMS = _record(

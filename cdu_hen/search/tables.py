@@ -244,7 +244,8 @@ def _circuits(problem: Problem, numbers: dict[str, int]) -> tuple[Records, np.nd
     for number, circuit in enumerate(listed):
         duties = [duty for duty in circuit.candidates if circuit.min_duty <= duty <= circuit.max_duty]
         duty_today = today.get(circuit.stream, math.nan)
-        circuits[number] = numbers[circuit.stream], circuit.min_duty, circuit.max_duty, duty_today, len(duties)
+        bounds = circuit.min_duty, circuit.max_duty
+        circuits[number] = numbers[circuit.stream], *bounds, duty_today, len(duties), circuit.column
         candidates[number, : len(duties)] = duties
     return circuits, candidates
 

@@ -198,6 +198,18 @@ def test_the_kernels_agree_with_the_rating_and_the_audit(kind, seed, periods):
         assert state.totals[0, 0].objective == pytest.approx(rating.objective, rel=1e-6)
 
 
+def test_heat_moves_only_between_the_pumparounds_of_one_column():
+    problem = pumped(random.Random(0))
+    first, second, third = (replace(circuit, candidates=()) for circuit in problem.pumparounds.circuits)
+    choice = PumpAroundChoice((first, second, replace(third, column=1)), problem.pumparounds.total_duty)
+    problem = replace(problem, pumparounds=choice)
+    chain = chain_of(problem, utilities_alone(problem))
+    chain.advance(5000, 1.0, 0)
+    heats = [chain.proposal.networks[0].heat_on(name) / problem.stream[name].duty for name in ("H1", "H3")]
+    assert heats[0] != pytest.approx(1, rel=0.01)
+    assert heats[1] == pytest.approx(1, rel=1e-5)
+
+
 def test_a_nested_split_is_rated_as_given_and_its_bypass_is_closed():
     problem = one_match()
     units = [Exchanger(name, "H", "C", duty) for name, duty in zip("abc", (100, 200, 300), strict=True)]

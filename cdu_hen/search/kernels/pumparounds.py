@@ -15,7 +15,7 @@ SAME_HEAT = 1e-6  # relative
 
 @kernel
 def redistribute(tables: Tables, stream_states: Records) -> bool:
-    """Give a circuit another duty. Where their total is fixed, the others make up for it."""
+    """Give a circuit another duty. Where their total is fixed, the others of its column make up for it."""
     count, total = len(tables.circuits), tables.terms[0].pumparound_total
     number = below(count)
     circuit = tables.circuits[number]
@@ -26,9 +26,13 @@ def redistribute(tables: Tables, stream_states: Records) -> bool:
         duty = circuit.today
     _set_duty(tables, stream_states, number, duty)
     first = below(count)
-    for turn in range(first, first + count):
+    for turn in range(first, first + count + 1):
         other, missing = turn % count, total - _total(tables, stream_states)
-        if other != number and abs(missing) > SAME_HEAT * total:
+        if turn == first + count:  # it goes only as far as they can follow
+            other = number
+        elif other == number or tables.circuits[other].column != circuit.column:
+            continue
+        if abs(missing) > SAME_HEAT * total:
             _set_duty(tables, stream_states, other, stream_states[tables.circuits[other].stream].least + missing)
     return True
 
