@@ -80,6 +80,14 @@ class Passing(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class RoughLaws:
+    """Those that no rated network has shown, as far as they have been worked out. Fits of one period may share them."""
+
+    elsewhere: Laws = field(default_factory=dict)  # of units on other streams than theirs
+    trials: dict[Pair, PairLaw] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
 class Fit:
     """Where the cheap forms of a problem are exact: at the flows and temperatures of one network."""
 
@@ -92,4 +100,4 @@ class Fit:
     most_pump_work: Mapping[str, PumpWork] = field(default_factory=dict)  # by line, where it is limited
     dearer: float = 1.0  # factor on the area of the pairs that have been designed
     fitted: Laws = field(default_factory=dict)  # as far as they have been worked out, for the streams in `sides`
-    elsewhere: Laws = field(default_factory=dict)  # and for others. These are rough, so fits may share them
+    rough: RoughLaws = field(default_factory=RoughLaws)

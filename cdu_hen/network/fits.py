@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cdu_hen.equipment.laws import PairLaw
-from cdu_hen.network.basis import Fit, Laws, Pair, Passing, PumpWork
+from cdu_hen.network.basis import Fit, Pair, Passing, PumpWork, RoughLaws
 from cdu_hen.network.equipment import AS_IT_IS
 from cdu_hen.network.exchanger import performance
 from cdu_hen.network.rating import Rating
@@ -24,12 +24,12 @@ def cheap_year(
     dearer: float = 1.0,
     failures: Mapping[Pair, int] | None = None,
     most_pump_work: Mapping[str, PumpWork] | None = None,
-    laws: Mapping[int, Laws] | None = None,
+    laws: Mapping[int, RoughLaws] | None = None,
 ) -> Year:
     """Exact at the first of these ratings, which are of as many periods. The others add what their designs show.
 
     `margin` overstates installed units' resistances and drops, and `dearer` the area of the pairs designed. `laws`
-    holds each period's `Fit.elsewhere`.
+    holds each period's `Fit.rough`.
     """
     periods = []
     for number, problem in enumerate(year.periods):
@@ -43,16 +43,16 @@ def cheap_year(
         ends = {own.line.name: own.needed - own.line.other_drop - own.drop for r in ratings[:1] for own in r.lines}
         first = (unit for rating in ratings[:1] for unit in rating.units if problem.run and unit.duty)
         fouling = {unit.name: unit.installed.fouling for unit in first if unit.installed and unit.geometry}
-        elsewhere = {} if laws is None else laws[number]
+        rough = RoughLaws() if laws is None else laws[number]
         fit = Fit(
-            sides, _pairs(ratings), ends, margin, failures or {}, fouling, most_pump_work or {}, dearer, {}, elsewhere
+            sides, _pairs(ratings), ends, margin, failures or {}, fouling, most_pump_work or {}, dearer, {}, rough
         )
         periods.append(replace(problem, fit=fit))
     return Year(tuple(periods))
 
 
-def learn_moves(rating: Rating, laws: Mapping[int, Laws]) -> None:
-    """Put into each period's `Fit.elsewhere` what an exact rating shows of the units that it has on other streams."""
+def learn_moves(rating: Rating, laws: Mapping[int, RoughLaws]) -> None:
+    """Put into each period's `Fit.rough` what an exact rating shows of the units that it has on other streams."""
     year = cheap_year(Year(tuple(period.stated for period in rating.periods)), [rating])
     for number, problem in enumerate(year.periods):
         assert problem.fit
@@ -64,7 +64,7 @@ def learn_moves(rating: Rating, laws: Mapping[int, Laws]) -> None:
             ):
                 for option in (AS_IT_IS, *old.options):
                     law_of(problem, option.applied(old), unit.hot, unit.cold)
-        laws[number].update(problem.fit.fitted)
+        laws[number].elsewhere.update(problem.fit.fitted)
 
 
 def _pairs(ratings: Sequence[Rating]) -> dict[Pair, list[PairLaw]]:

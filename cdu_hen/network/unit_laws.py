@@ -60,7 +60,7 @@ def side_law(problem: Problem, unit: ExistingUnit, stream: str) -> SideLaw:
     kind: Kind = "hot" if curve.hot else "cold"
     if unit.geometry:
         fit, key = _fit(problem), (unit.name, unit.geometry, stream)
-        cache = fit.fitted if any(own.stream == stream for own in fit.sides.get(unit.name, ())) else fit.elsewhere
+        cache = fit.fitted if any(own.stream == stream for own in fit.sides.get(unit.name, ())) else fit.rough.elsewhere
         if key not in cache:
             cache[key] = _fitted(problem, unit, unit.geometry, curve, kind) if curve.properties else IMPOSSIBLE
         law = cache[key]
@@ -171,7 +171,9 @@ def pair_law(problem: Problem, hot: str, cold: str) -> PairLaw | None:
     if not problem.designs(hot, cold):
         return None
     fit, measured = _fit(problem), problem.plant.service_fouling.get((hot, cold)) if problem.plant else None
-    trial = _trial(problem.stream[hot], problem.stream[cold], measured, problem.basis.rules)
+    if (trial := fit.rough.trials.get((hot, cold))) is None:
+        trial = _trial(problem.stream[hot], problem.stream[cold], measured, problem.basis.rules)
+        fit.rough.trials[hot, cold] = trial
     designs = fit.pairs.get((hot, cold), ())
     laws = designs if designs and trial[:3] == UNDESIGNABLE else (trial, *designs)
     area_factor, hot_drop, cold_drop = (math.prod(law[k] for law in laws) ** (1 / len(laws)) for k in range(3))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import math
 import os
-import random
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
@@ -21,7 +20,7 @@ from cdu_hen.milp.solve import MilpReport, run_milp
 from cdu_hen.network.archive import Archive
 from cdu_hen.network.design import Proposal
 from cdu_hen.network.starts import plain_start
-from cdu_hen.optimise.operating_case import STARTS, extend, share, start
+from cdu_hen.optimise.operating_case import STARTS, distinct, extend, extend_roughly, share, start
 from cdu_hen.optimise.representatives import MOST_PERIODS, representatives
 
 log = logging.getLogger(__name__)
@@ -37,7 +36,9 @@ MILP_SECONDS_PER_STREAM = 0.5  # in a shorter round it would find none, and is l
 UNTIMED_MOVES = 500_000  # what other steps go by where only the MILP's effort is counted
 COUNTED_MILP_EFFORT = 4  # subproblems, where the search is counted in moves and the case gives the MILP no count
 # Of a round's time, for a simpler problem that stands in; the rest makes its networks those of the real one.
-ON_COMPOSITES, ON_FEWER_PERIODS, ON_THE_MEAN, ON_ONE_PERIOD = 0.45, 0.6, 0.45, 0.3
+ON_COMPOSITES, ON_FEWER_PERIODS, ON_THE_MEAN, ON_ONE_PERIOD = 0.45, 0.6, 0.45, 0.5
+SECONDS_FOR_TWO = 1.2  # for each period: with so long, two of one period's networks are carried to all
+GENTLY = 0.35  # of the usual temperatures, for a structure that is to be kept
 CARRIED, PIPED = 4, 12  # of its best networks: to all periods, and to mixing groups
 MOVES_PER_REPIPING, MOVES_PER_BUILD = 5_000, 100_000  # where the effort is counted
 MOST_HIDDEN, LEFT_FOR_SEARCH = 32.0, 18.0  # seconds of the first compiling that the MILP fills; and after them
@@ -125,28 +126,36 @@ class Engines:
         options = self._counted_milp if self.searches and self.search.moves else self.milp
         return self._round(archive, lambda own, deadline: self._milp(own, deadline, options, self.cores, self.latest))
 
-    def search_only(self, archive: Archive, *, exploring: bool = True) -> MilpReport | None:
+    def search_only(self, archive: Archive, *, exploring: bool = True, warmth: float = 1.0) -> MilpReport | None:
         """The MILP stands in where the search is not wanted, or has failed."""
         if not self.searches:
             return self.milp_only(archive)
-        return self._round(archive, lambda own, deadline: self._search(own, deadline, self.cores, exploring=exploring))
+        return self._round(
+            archive, lambda own, deadline: self._search(own, deadline, self.cores, exploring=exploring, warmth=warmth)
+        )
 
     def through_one_period(self, archive: Archive) -> MilpReport | None:
-        """The search of one period, whose best network is then fitted to all, and refined on all.
+        """The search of the most ordinary period, whose best networks are then fitted to all, and refined on all.
 
         With hardware, annealing several periods from afresh is too slow to find a good structure.
         """
         return self._round(archive, self._through_one_period) if self.searches else self.milp_only(archive)
 
     def _through_one_period(self, archive: Archive, deadline: Deadline) -> None:
-        periods = archive.year.periods
-        (period,) = random.Random(self._next_seed()).choices(periods, archive.year.weights)
-        alone, joint = Archive(replace(period, weight=1.0, short=False)), Archive(*periods)
+        year, latest = archive.year, self.latest or deadline
+        ordinary = representatives(year).numbers[0]
+        alone = Archive(replace(year.periods[ordinary], weight=1.0, short=False))
         self.with_moves(0.5)._search(alone, deadline.share(ON_ONE_PERIOD), self.cores)
-        own = joint if alone.best and extend(alone.best, joint, deadline.share(0.5)) else archive
-        self.with_moves(0.5)._search(own, deadline, self.cores, exploring=False)
-        share(joint.by_changes().values(), archive)
-        self.record.stands_for(joint, archive)
+        starts = distinct(alone, 1 if self.search.moves or deadline.remaining < SECONDS_FOR_TWO * len(year) else 2)
+        for number, found in enumerate(starts):
+            joint = Archive(*year.periods)
+            if extend_roughly(found, joint, deadline if number else latest):
+                time_slice = deadline.share(1 / (len(starts) - number))
+                self.with_moves(0.5)._search(joint, time_slice, self.cores, exploring=False, warmth=GENTLY)
+                share(joint.by_changes().values(), archive)
+                self.record.stands_for(joint, archive)
+        if archive not in self.record.optimised:
+            self.with_moves(0.5)._search(archive, deadline, self.cores, exploring=False)
 
     @property
     def _counted_milp(self) -> MilpTable:
@@ -251,13 +260,15 @@ class Engines:
             self.record.optimised.add(archive)
         return report
 
-    def _search(self, archive: Archive, deadline: Deadline, workers: int, *, exploring: bool = True) -> None:
+    def _search(
+        self, archive: Archive, deadline: Deadline, workers: int, *, exploring: bool = True, warmth: float = 1.0
+    ) -> None:
         def search() -> int:
             from cdu_hen.search.run import run_search
 
             seed = self._next_seed()
             return run_search(
-                archive, deadline, self.search, seed=seed, workers=max(workers, 1), exploring=exploring
+                archive, deadline, self.search, seed=seed, workers=max(workers, 1), exploring=exploring, warmth=warmth
             ).moves
 
         if not deadline.passed and (moves := self._guarded(SEARCH, search)):

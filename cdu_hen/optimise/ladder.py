@@ -23,7 +23,7 @@ def climbing(rounds: Rounds, rungs: int) -> list[Task]:
 
     def rung(changes: int) -> Task:
         step = f"Ladder: the best project with at most {changes} structural change{'s' * (changes != 1)}"
-        return Task(1.0, step, lambda engines: rounds.run(engines, rounds.optimisers[1], {"max_changes": changes}))
+        return Task(1.0, step, lambda engines: rounds.run(engines, rounds.optimisers.onwards, {"max_changes": changes}))
 
     return [rung(changes) for changes in range(rungs + 1)]
 

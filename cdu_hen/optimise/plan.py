@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 SEARCHING, LEAST_SEARCHES, MOST_SEARCHES, WITHOUT_CAPITAL = 2.0, 2, 20, 0.4
 SECONDS_A_SEARCH = 7.5  # of one core for each period, with its part of the other rounds
 MOVES_A_SEARCH = 600_000  # likewise, where they are counted
+LONGER_WITH_PERIODS = 2.0
 MILP_WEIGHT = 0.2  # of the others together
 LAST_ROUND = 0.14  # of the time
 MILP_SECONDS_A_START, MOST_MILP_STARTS = 20.0, 8  # of one core, where it works alone, with its part of the other rounds
@@ -120,22 +121,26 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     """Many short rounds, each fitted to the best so far. The last holds the duties, and gives the alternatives."""
     step = "Looking for the best network" + " and pump-around duties" * bool(rounds.loop)
     first = engines.part(1 - LAST_ROUND)
-    search, refine = (Task(SEARCHING, step, partial(rounds.run, optimiser=own)) for own in rounds.optimisers)
+    # Exploring through one period takes longer, and leaves more to refine.
+    several, optimisers = len(rounds.today.archive.year) > 1, rounds.optimisers
+    search = Task(
+        SEARCHING * (LONGER_WITH_PERIODS if several else 1), step, partial(rounds.run, optimiser=optimisers.afresh)
+    )
+    refine = Task(SEARCHING, step, partial(rounds.run, optimiser=optimisers.refining))
     if engines.searches:
         seconds = at_once(engines) * first.deadline.remaining
         count = seconds / SECONDS_A_SEARCH if (moves := first.search.moves) is None else moves / MOVES_A_SEARCH
-        count /= len(rounds.today.archive.year)
-        count = round(min(max(count, LEAST_SEARCHES), MOST_SEARCHES))
+        count = round(min(max(count / len(rounds.today.archive.year), LEAST_SEARCHES), MOST_SEARCHES))
         searches = [refine if number % 3 == 2 or number == count - 1 else search for number in range(count)]
         others = [*others, *(climbing(rounds, rungs) if rungs else ())]
         if MILP_WEIGHT * seconds > MILP_LEAST_SECONDS and not rounds.has_milp_network:
-            weight = MILP_WEIGHT * sum(task.weight for task in (*searches, *others))
+            weight = MILP_WEIGHT * (SEARCHING * count + sum(task.weight for task in others))
             others = [Task(weight, step, partial(_until_the_milp_has_a_network, rounds)), *others]
         tasks = interleaved(others, searches)  # the MILP comes first, so that its networks are its own
     else:
         tasks = [*others, *_milp_starts(rounds, first, step), *[refine] * max(at_once(engines), 2)]
     carry_out(tasks, first)
-    last = partial(rounds.run, optimiser=rounds.optimisers[1], holding=True, alternatives=True)
+    last = partial(rounds.run, optimiser=optimisers.refining, holding=True, alternatives=True)
     carry_out([Task(1.0, "Looking for alternatives", last)] * at_once(engines), engines.with_moves(LAST_ROUND))
 
 

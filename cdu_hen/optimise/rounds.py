@@ -12,19 +12,19 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from cdu_hen.deadline import Deadline
 from cdu_hen.milp.solve import MilpReport
 from cdu_hen.network.archive import Archive, Candidate
 from cdu_hen.network.audit import audit
-from cdu_hen.network.basis import Laws, Pair
+from cdu_hen.network.basis import Pair, RoughLaws
 from cdu_hen.network.fits import cheap_year, learn_moves
 from cdu_hen.network.rating import Rating
 from cdu_hen.network.sizing import rate_proposal
 from cdu_hen.network.starts import plain_start
 from cdu_hen.network.year import Year
-from cdu_hen.optimise.engines import MILP, Engines
+from cdu_hen.optimise.engines import GENTLY, MILP, Engines
 from cdu_hen.optimise.operating_case import STARTS, Limits, OperatingCase, distinct, limited, meets, share
 from cdu_hen.polish.building import built
 from cdu_hen.polish.fitting import with_trim
@@ -38,10 +38,16 @@ Optimiser = Callable[[Engines, Archive], MilpReport | None]
 
 FITTED_TO, CARRIED = 8, 3  # of the best real networks
 RANKED, PATIENT_BUILDS = 5, 2  # of the model's
-ON_THE_MODEL = 0.7  # of a round's time
-BUILDING_SECONDS = 1.5  # for each period; a long round needs no more
+BUILDING_SHARES = 0.3, 0.45  # of a round's time, with one period and with several
+BUILDING_SECONDS = 1.1  # for each period; a long round needs no more
 NO_GAIN = 3e-4  # of the objective: an estimate that gains less on the same matches is not built again
 NEAR = 0.0015  # of the objective: an estimate this much above the best may yet be below it, once it is designed
+
+
+class Optimisers(NamedTuple):
+    afresh: Optimiser  # for a new structure
+    onwards: Optimiser  # for more changes to a known one
+    refining: Optimiser
 
 
 @dataclass
@@ -52,7 +58,7 @@ class Rounds:
     loop: ColumnLoop | None = None  # where pump-around duties are free
     milp: MilpReport | None = None  # of the MILP's whole model, with the cost of its best real network
     _undesigned: Counter[Pair] = field(default_factory=Counter)  # the rounds in which a pair found no standard size
-    _laws: dict[int, Laws] = field(default_factory=lambda: defaultdict(dict))  # by period
+    _laws: dict[int, RoughLaws] = field(default_factory=lambda: defaultdict(RoughLaws))  # by period
     _tried: dict[Hashable, float] = field(default_factory=dict)  # the least estimate built, by limits and matches
     _quickest_build: float = math.inf  # seconds, of those that held
 
@@ -66,11 +72,11 @@ class Rounds:
         return self.loop is not None or self.today.archive.problem.is_exact
 
     @property
-    def optimisers(self) -> tuple[Optimiser, Optimiser]:
-        """The search for a new structure, and for a better one of those known."""
+    def optimisers(self) -> Optimisers:
         if len(self.today.archive.year) > 1 and self.today.archive.problem.is_exact:
-            return Engines.through_one_period, partial(Engines.search_only, exploring=False)
-        return Engines.search_only, Engines.search_only
+            from_the_best = partial(Engines.search_only, exploring=False)
+            return Optimisers(Engines.through_one_period, from_the_best, partial(from_the_best, warmth=GENTLY))
+        return Optimisers(Engines.search_only, Engines.search_only, Engines.search_only)
 
     @property
     def has_milp_network(self) -> bool:
@@ -105,14 +111,16 @@ class Rounds:
             share(archive.by_changes().values() if limits else (), case.archive)
             return
         model = self._model(case, limits, deadline, holding=holding, afresh=afresh)
-        building = min((1 - ON_THE_MODEL) * deadline.remaining, BUILDING_SECONDS * len(model.year) * (1 + alternatives))
+        most = BUILDING_SHARES[len(model.year) > 1]
+        building = min(most * deadline.remaining, BUILDING_SECONDS * len(model.year) * (1 + alternatives))
         report = optimiser(replace(engines, deadline=deadline.shifted(-building)), model)
         if report and (self.milp is None or self.milp.objective is None):
             self.milp = replace(report, cost=self.milp.cost if self.milp else None)
         gained, failed = False, set[Pair]()
         for number, estimate in enumerate(self._worth_building(model, case, limits, engines, alternatives)):
             # The round is lost unless a network is built, so the first ones may run on.
-            patient = number < PATIENT_BUILDS or (not gained and estimate.source == MILP and not self.has_milp_network)
+            patient = number < (PATIENT_BUILDS if len(model.year) == 1 or not gained else 1)
+            patient |= not gained and estimate.source == MILP and not self.has_milp_network
             time_slice, started = engines.latest if patient and engines.latest else deadline, time.monotonic()
             if time_slice.passed or time_slice.remaining < self._quickest_build < math.inf:
                 break

@@ -86,7 +86,7 @@ def built(
             estimate = polished(cheap, estimate.proposal.with_purchases({}), deadline)
         elif audit(estimate := _without(estimate, misfits[0].name, deadline)):
             break
-    if best and not audit(best) and best.objective - WITHIN_REACH * abs(best.objective) < to_beat:
+    if best and not audit(best) and best.objective - WITHIN_REACH / len(year) * abs(best.objective) < to_beat:
         return chosen_again(year, best, deadline)
     return best
 

@@ -78,12 +78,13 @@ class CycleResult:
 class Annealer:
     """Plans, runs and harvests cycles on an archive's periods. Threads may share it."""
 
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive, warmth: float = 1.0) -> None:
         self.archive, self.year, self.problem = archive, archive.year, archive.problem
         self.tables, self._first_start = tabulate(self.year), plain_start(self.year)
         pools = len(self.year) == 1 and separable(self.problem)
         self._pool = Pool(self.problem, self.tables.terms[0, 0].typical_cost) if pools else None
         self.has_steps = has_steps(self.problem) and not self.problem.unit_penalty
+        self._warmth = warmth * (WITH_STEPS if self.has_steps else WITH_HARDWARE if self.problem.fit else 1.0)
         self.runners_up = RunnersUp(archive)
         self._unit_target = fewest_units.target(self.year) if self.problem.unit_penalty else math.inf
 
@@ -108,7 +109,7 @@ class Annealer:
         else:
             start, temperatures = ranked[int(chance.random() ** 2 * len(ranked))].rating.proposal, REFINING
         hottest = math.exp(chance.uniform(*map(math.log, temperatures)))
-        hottest *= WITH_STEPS if self.has_steps else WITH_HARDWARE if self.problem.fit else 1.0
+        hottest *= self._warmth
         pool = self._pool.fork() if self._pool and apart else self._pool
         cycle = Cycle(start, hottest, moves, seconds, chance.getrandbits(31), pool, self.tables)
         if not self.problem.unit_penalty:
@@ -188,7 +189,9 @@ class Annealer:
             return self._offer_polished(chain.proposal, deadline) if hopeful else math.inf
         proposal = proposal_of(self.year, kept[0])
         objective = self._offer(proposal)
-        if self._promising(kept[0].totals[0, 0].objective) and not (best and deadline.passed):
+        # Such a network is polished when it is built, and for several periods that takes as long as a cycle.
+        later = self.has_steps and len(self.year) > 1 and objective < math.inf
+        if self._promising(kept[0].totals[0, 0].objective) and not (later or (best and deadline.passed)):
             objective = min(objective, self._offer_polished(proposal, deadline))
         self.runners_up.offer(deadline)
         return objective

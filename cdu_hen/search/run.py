@@ -80,16 +80,17 @@ def run_search(
     seed: int = 0,
     workers: int = 1,
     exploring: bool = True,
+    warmth: float = 1.0,
 ) -> SearchReport:
     """Offer the archive the best networks that annealing finds, starting also from those that it holds.
 
-    Unless `exploring`, it starts only from those.
+    Unless `exploring`, it starts only from those. `warmth` is a factor on its temperatures.
     """
     from cdu_hen.search.cycles import Annealer
 
     prepare(deadline)
     started = time.monotonic()
-    campaign = _Campaign(Annealer(archive), deadline, exploring)
+    campaign = _Campaign(Annealer(archive, warmth), deadline, exploring)
     with ThreadPoolExecutor(workers) as pool:
         if options.moves is None:
             jobs = [pool.submit(campaign.until_deadline, random.Random(f"{seed} {n}")) for n in range(workers)]

@@ -32,7 +32,7 @@ TARGET_SECONDS = 0.8  # kept back from the optimisers, for the targets of each p
 # Shares of the time that is left:
 TRADE_OFF_SHARE = 0.3
 APART_SHARE = 0.4  # for the best network without merging
-ALONE_SHARE, SEEDING_SHARE = 0.16, 0.1  # for each period's own network, and for fitting those to all
+ALONE_SHARE, SEEDING_SHARE = 0.14, 0.1  # for each period's own network, and for fitting those to all
 ELSEWHERE_WEIGHT = 3.0  # among the rounds
 
 
