@@ -40,6 +40,7 @@ UNDESIGNABLE = 1.5, 0.2, 0.2  # area factor and drops of a pair for which no tri
 DEARER_AFTER_FAILURE, MOST_FAILURES = 1.3, 6
 MOST_VAPOUR = 0.4  # m³/s of a liquid with the same ρv², that the widest shell takes within its limit on drop
 VAPOUR_SHELL = 4.0  # times the least area of a shell for liquids
+USUAL_SPARE, CONDENSING_SPARE = 1.04, 1.35  # its area over the need; few sizes keep the small drop of a vapour
 TRIAL_SHARE = 0.5  # of the heat that the pair could pass at the usual difference
 
 
@@ -225,6 +226,7 @@ def _pair_law(hot: Stream, rules: DesignRules, area_factor: float, hot_drop: flo
 @lru_cache(maxsize=1024)
 def _trial(hot: Stream, cold: Stream, measured: float | None, rules: DesignRules) -> PairLaw:
     """From a design for the hot end of the range in which the two streams are a usual difference apart."""
+    spare = CONDENSING_SPARE if hot.properties and hot.properties.has_vapour else USUAL_SPARE
     top = min(hot.t_in, cold.t_out + USUAL_DIFFERENCE)
     q_hot, q_cold = max(hot.heat_at(top), 0.0), min(cold.heat_at(top - USUAL_DIFFERENCE, after_level=True), cold.duty)
     left = min(hot.heat_at(cold.t_in + USUAL_DIFFERENCE, after_level=True), hot.duty) - q_hot
@@ -235,5 +237,5 @@ def _trial(hot: Stream, cold: Stream, measured: float | None, rules: DesignRules
                 service = Service(sides[0].passing(), sides[1].passing(), duty * conductance)
                 with suppress(NoSolutionError):
                     geometry = design_exchanger([service], fouling := fouling_of_new(*sides, measured), rules)
-                    return law_through(rate_exchanger(geometry, *service[:2], fouling), *sides, rules, 1.04)
+                    return law_through(rate_exchanger(geometry, *service[:2], fouling), *sides, rules, spare)
     return _pair_law(hot, rules, *UNDESIGNABLE)

@@ -20,8 +20,9 @@ from cdu_hen.milp.solve import MilpReport, run_milp
 from cdu_hen.network.archive import Archive
 from cdu_hen.network.design import Proposal
 from cdu_hen.network.starts import plain_start
-from cdu_hen.optimise.operating_case import STARTS, distinct, extend, extend_roughly, share, start
+from cdu_hen.optimise.operating_case import STARTS, distinct, extend, share, start
 from cdu_hen.optimise.representatives import MOST_PERIODS, representatives
+from cdu_hen.polish.fitting import fitted
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +39,7 @@ COUNTED_MILP_EFFORT = 4  # subproblems, where the search is counted in moves and
 # Of a round's time, for a simpler problem that stands in; the rest makes its networks those of the real one.
 ON_COMPOSITES, ON_FEWER_PERIODS, ON_THE_MEAN, ON_ONE_PERIOD = 0.45, 0.6, 0.45, 0.5
 SECONDS_FOR_TWO = 1.2  # for each period: with so long, two of one period's networks are carried to all
-GENTLY = 0.35  # of the usual temperatures, for a structure that is to be kept
+GENTLY = 0.3  # of the usual temperatures, for a structure that is to be kept
 CARRIED, PIPED = 4, 12  # of its best networks: to all periods, and to mixing groups
 MOVES_PER_REPIPING, MOVES_PER_BUILD = 5_000, 100_000  # where the effort is counted
 MOST_HIDDEN, LEFT_FOR_SEARCH = 32.0, 18.0  # seconds of the first compiling that the MILP fills; and after them
@@ -149,9 +150,9 @@ class Engines:
         starts = distinct(alone, 1 if self.search.moves or deadline.remaining < SECONDS_FOR_TWO * len(year) else 2)
         for number, found in enumerate(starts):
             joint = Archive(*year.periods)
-            if extend_roughly(found, joint, deadline if number else latest):
+            if first := fitted(year, found.rating, [0] * len(year), deadline if number else latest):
                 time_slice = deadline.share(1 / (len(starts) - number))
-                self.with_moves(0.5)._search(joint, time_slice, self.cores, exploring=False, warmth=GENTLY)
+                self.with_moves(0.5)._search(joint, time_slice, self.cores, exploring=False, warmth=GENTLY, start=first)
                 share(joint.by_changes().values(), archive)
                 self.record.stands_for(joint, archive)
         if archive not in self.record.optimised:
@@ -260,16 +261,14 @@ class Engines:
             self.record.optimised.add(archive)
         return report
 
-    def _search(
-        self, archive: Archive, deadline: Deadline, workers: int, *, exploring: bool = True, warmth: float = 1.0
-    ) -> None:
+    def _search(self, archive: Archive, deadline: Deadline, workers: int, **manner: Any) -> None:
+        """`manner` is as for `run_search`."""
+
         def search() -> int:
             from cdu_hen.search.run import run_search
 
             seed = self._next_seed()
-            return run_search(
-                archive, deadline, self.search, seed=seed, workers=max(workers, 1), exploring=exploring, warmth=warmth
-            ).moves
+            return run_search(archive, deadline, self.search, seed=seed, workers=max(workers, 1), **manner).moves
 
         if not deadline.passed and (moves := self._guarded(SEARCH, search)):
             self.record.moves += moves

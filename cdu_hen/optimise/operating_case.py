@@ -13,13 +13,10 @@ from cdu_hen.network.design import Proposal
 from cdu_hen.network.fits import as_estimate, cheap_year
 from cdu_hen.network.problem import Problem
 from cdu_hen.network.rating import Rating
-from cdu_hen.network.sizing import rate_proposal
 from cdu_hen.network.starts import utilities_alone_in
 from cdu_hen.network.year import Year
 from cdu_hen.polish.building import realised
 from cdu_hen.polish.fitting import fitted
-from cdu_hen.polish.hardware import AreaBounds
-from cdu_hen.polish.polish import BRIEF_ITERATIONS, descend
 
 if TYPE_CHECKING:
     from cdu_hen.column.simulation import Simulation
@@ -107,15 +104,6 @@ def extend(
         year, rating = cheap_year(year, [best.rating] if (best := archive.best) else []), as_estimate(rating)
     proposal = fitted(year, rating, starts or [0] * len(year), deadline)
     return adapt(proposal, found.source, archive, deadline) if proposal else None
-
-
-def extend_roughly(found: Candidate, archive: Archive, deadline: Deadline) -> Candidate | None:
-    """From one period in cheap forms to several, as a start for the search, which does the rest sooner than the NLP."""
-    if (proposal := fitted(archive.year, found.rating, [0] * len(archive.year), deadline)) is None:
-        return None
-    rating = rate_proposal(archive.year, proposal)
-    rating = descend(archive.year, rating, AreaBounds.AS_RATED, deadline, BRIEF_ITERATIONS // 2)[0]
-    return archive.admit(rating, found.source) or adapt(proposal, found.source, archive, deadline)
 
 
 def start(archive: Archive, plant: Proposal | None, deadline: Deadline) -> None:

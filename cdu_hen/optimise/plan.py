@@ -40,6 +40,7 @@ SEARCHING, LEAST_SEARCHES, MOST_SEARCHES, WITHOUT_CAPITAL = 2.0, 2, 20, 0.4
 SECONDS_A_SEARCH = 7.5  # of one core for each period, with its part of the other rounds
 MOVES_A_SEARCH = 600_000  # likewise, where they are counted
 LONGER_WITH_PERIODS = 2.0
+MILP_WITH_PERIODS = 5  # times its least seconds, since its network has to be fitted to them all
 MILP_WEIGHT = 0.2  # of the others together
 LAST_ROUND = 0.14  # of the time
 MILP_SECONDS_A_START, MOST_MILP_STARTS = 20.0, 8  # of one core, where it works alone, with its part of the other rounds
@@ -131,9 +132,12 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
         seconds = at_once(engines) * first.deadline.remaining
         count = seconds / SECONDS_A_SEARCH if (moves := first.search.moves) is None else moves / MOVES_A_SEARCH
         count = round(min(max(count / len(rounds.today.archive.year), LEAST_SEARCHES), MOST_SEARCHES))
-        searches = [refine if number % 3 == 2 or number == count - 1 else search for number in range(count)]
+        searches = [refine if number % 4 == 3 or number == count - 1 else search for number in range(count)]
         others = [*others, *(climbing(rounds, rungs) if rungs else ())]
-        if MILP_WEIGHT * seconds > MILP_LEAST_SECONDS and not rounds.has_milp_network:
+        if (
+            MILP_WEIGHT * seconds > MILP_LEAST_SECONDS * (MILP_WITH_PERIODS if several else 1)
+            and not rounds.has_milp_network
+        ):
             weight = MILP_WEIGHT * (SEARCHING * count + sum(task.weight for task in others))
             others = [Task(weight, step, partial(_until_the_milp_has_a_network, rounds)), *others]
         tasks = interleaved(others, searches)  # the MILP comes first, so that its networks are its own

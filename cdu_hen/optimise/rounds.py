@@ -41,6 +41,7 @@ RANKED, PATIENT_BUILDS = 5, 2  # of the model's
 BUILDING_SHARES = 0.3, 0.45  # of a round's time, with one period and with several
 BUILDING_SECONDS = 1.1  # for each period; a long round needs no more
 NO_GAIN = 3e-4  # of the objective: an estimate that gains less on the same matches is not built again
+NO_GAIN_BY_PERIODS = NO_GAIN, 2e-3  # likewise, on an estimate that was built: with one period, and with several
 NEAR = 0.0015  # of the objective: an estimate this much above the best may yet be below it, once it is designed
 
 
@@ -159,7 +160,7 @@ class Rounds:
             best = _least(_known(self.leader(limits), limits))
             owed = estimate.source == MILP and not self.has_milp_network
             tried = self._tried.get(_key(estimate, limits), math.inf)
-            is_new = estimate.objective + NO_GAIN * abs(estimate.objective) < tried
+            is_new = estimate.objective + NO_GAIN_BY_PERIODS[len(model.year) > 1] * abs(estimate.objective) < tried
             wanted = alternatives and case.archive.with_matches(estimate.rating.network.matches) is None
             if owed or wanted or (is_new and estimate.objective < best + NEAR * abs(best)):
                 yield estimate

@@ -78,13 +78,14 @@ class CycleResult:
 class Annealer:
     """Plans, runs and harvests cycles on an archive's periods. Threads may share it."""
 
-    def __init__(self, archive: Archive, warmth: float = 1.0) -> None:
+    def __init__(self, archive: Archive, warmth: float = 1.0, start: Proposal | None = None) -> None:
         self.archive, self.year, self.problem = archive, archive.year, archive.problem
         self.tables, self._first_start = tabulate(self.year), plain_start(self.year)
         pools = len(self.year) == 1 and separable(self.problem)
         self._pool = Pool(self.problem, self.tables.terms[0, 0].typical_cost) if pools else None
         self.has_steps = has_steps(self.problem) and not self.problem.unit_penalty
         self._warmth = warmth * (WITH_STEPS if self.has_steps else WITH_HARDWARE if self.problem.fit else 1.0)
+        self._start = start
         self.runners_up = RunnersUp(archive)
         self._unit_target = fewest_units.target(self.year) if self.problem.unit_penalty else math.inf
 
@@ -104,7 +105,9 @@ class Annealer:
     def plan(self, chance: random.Random, moves: int, seconds: float, *, explore: bool, apart: bool = False) -> Cycle:
         """A cycle `apart` sees nothing of what others find while it runs."""
         ranked = self.archive.ranked(RANKED_STARTS)
-        if explore or not ranked:
+        if self._start and not (explore or ranked):
+            start, temperatures = self._start, REFINING
+        elif explore or not ranked:
             start, temperatures = self._first_start, EXPLORING
         else:
             start, temperatures = ranked[int(chance.random() ** 2 * len(ranked))].rating.proposal, REFINING

@@ -81,16 +81,18 @@ def run_search(
     workers: int = 1,
     exploring: bool = True,
     warmth: float = 1.0,
+    start: Proposal | None = None,
 ) -> SearchReport:
     """Offer the archive the best networks that annealing finds, starting also from those that it holds.
 
-    Unless `exploring`, it starts only from those. `warmth` is a factor on its temperatures.
+    Unless `exploring`, it starts only from those; or, while there are none, from `start`, which need not hold.
+    `warmth` is a factor on its temperatures.
     """
     from cdu_hen.search.cycles import Annealer
 
     prepare(deadline)
     started = time.monotonic()
-    campaign = _Campaign(Annealer(archive, warmth), deadline, exploring)
+    campaign = _Campaign(Annealer(archive, warmth, start), deadline, exploring)
     with ThreadPoolExecutor(workers) as pool:
         if options.moves is None:
             jobs = [pool.submit(campaign.until_deadline, random.Random(f"{seed} {n}")) for n in range(workers)]
