@@ -45,7 +45,7 @@ def cheap_year(
         fouling = {unit.name: unit.installed.fouling for unit in first if unit.installed and unit.geometry}
         rough = RoughLaws() if laws is None else laws[number]
         fit = Fit(
-            sides, _pairs(ratings), ends, margin, failures or {}, fouling, most_pump_work or {}, dearer, {}, rough
+            sides, _pairs(near, number), ends, margin, failures or {}, fouling, most_pump_work or {}, dearer, {}, rough
         )
         periods.append(replace(problem, fit=fit))
     return Year(tuple(periods))
@@ -67,14 +67,17 @@ def learn_moves(rating: Rating, laws: Mapping[int, RoughLaws]) -> None:
         laws[number].elsewhere.update(problem.fit.fitted)
 
 
-def _pairs(ratings: Sequence[Rating]) -> dict[Pair, list[PairLaw]]:
-    """Through each of their new units."""
+def _pairs(ratings: Sequence[Rating], period: int) -> dict[Pair, list[PairLaw]]:
+    """Through each of their new units. Its area is spare only beyond what every period needs."""
     laws = dict[Pair, list[PairLaw]]()
-    for problem, unit in ((rating.problem, unit) for rating in ratings for unit in rating.units):
-        if unit.sides and unit.installed and unit.performance and unit.name not in problem.existing:
-            spare = min(max(unit.area / unit.required_area, 1.0), MOST_SPARE)
-            law = law_through(performance(unit.installed, *unit.sides), *unit.sides, problem.basis.rules, spare)
-            laws.setdefault((unit.hot, unit.cold), []).append(law)
+    for rating in ratings:
+        problem = rating.periods[period].problem
+        for unit in rating.periods[period].units:
+            if unit.sides and unit.installed and unit.performance and unit.name not in problem.existing:
+                needed = max(own.unit[unit.name].required_area for own in rating.periods)
+                spare = min(max(unit.area / needed, 1.0), MOST_SPARE)
+                law = law_through(performance(unit.installed, *unit.sides), *unit.sides, problem.basis.rules, spare)
+                laws.setdefault((unit.hot, unit.cold), []).append(law)
     return laws
 
 
