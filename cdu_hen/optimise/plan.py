@@ -43,6 +43,7 @@ LONGER_WITH_PERIODS = 2.0
 MILP_WITH_PERIODS = 5  # times its least seconds, since its network has to be fitted to them all
 MILP_WEIGHT = 0.2  # of the others together
 LAST_ROUND = 0.14  # of the time
+LAST_SECONDS = 4.0  # for each of several periods; a shorter last round would build nothing
 MILP_SECONDS_A_START, MOST_MILP_STARTS = 20.0, 8  # of one core, where it works alone, with its part of the other rounds
 
 
@@ -121,9 +122,11 @@ def _free(found: Candidate) -> bool:
 def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[Task]) -> None:
     """Many short rounds, each fitted to the best so far. The last holds the duties, and gives the alternatives."""
     step = "Looking for the best network" + " and pump-around duties" * bool(rounds.loop)
-    first = engines.part(1 - LAST_ROUND)
+    periods = len(rounds.today.archive.year)
+    with_last = periods == 1 or LAST_ROUND * engines.deadline.remaining > LAST_SECONDS * periods
+    first = engines.part(1 - LAST_ROUND * with_last)
     # Exploring through one period takes longer, and leaves more to refine.
-    several, optimisers = len(rounds.today.archive.year) > 1, rounds.optimisers
+    several, optimisers = periods > 1, rounds.optimisers
     search = Task(
         SEARCHING * (LONGER_WITH_PERIODS if several else 1), step, partial(rounds.run, optimiser=optimisers.afresh)
     )
@@ -131,8 +134,8 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     if engines.searches:
         seconds = at_once(engines) * first.deadline.remaining
         count = seconds / SECONDS_A_SEARCH if (moves := first.search.moves) is None else moves / MOVES_A_SEARCH
-        count = round(min(max(count / len(rounds.today.archive.year), LEAST_SEARCHES), MOST_SEARCHES))
-        searches = [refine if number % 4 == 3 or number == count - 1 else search for number in range(count)]
+        count = round(min(max(count / periods, LEAST_SEARCHES), MOST_SEARCHES))
+        searches = [refine if number % 5 == 4 or number == count - 1 else search for number in range(count)]
         others = [*others, *(climbing(rounds, rungs) if rungs else ())]
         if (
             MILP_WEIGHT * seconds > MILP_LEAST_SECONDS * (MILP_WITH_PERIODS if several else 1)
@@ -145,7 +148,8 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
         tasks = [*others, *_milp_starts(rounds, first, step), *[refine] * max(at_once(engines), 2)]
     carry_out(tasks, first)
     last = partial(rounds.run, optimiser=optimisers.refining, holding=True, alternatives=True)
-    carry_out([Task(1.0, "Looking for alternatives", last)] * at_once(engines), engines.with_moves(LAST_ROUND))
+    if with_last:
+        carry_out([Task(1.0, "Looking for alternatives", last)] * at_once(engines), engines.with_moves(LAST_ROUND))
 
 
 def _until_the_milp_has_a_network(rounds: Rounds, engines: Engines) -> None:
