@@ -14,7 +14,7 @@ from cdu_hen.network.sizing import rate_proposal
 from cdu_hen.network.unit_laws import law_of, law_through
 from cdu_hen.network.year import Year
 
-MOST_SPARE = 1.25  # of a design's area over what it needs, that is expected of the next one too
+MOST_SPARE = 1.15  # of a design's area over what it needs, that is expected of the next one too
 
 
 def cheap_year(

@@ -142,6 +142,8 @@ class Rounds:
             others = sorted((best for own in self.cases if (best := own.archive.best)), key=lambda own: own.objective)
             near = [found.rating for found in (*known[:CARRIED], *others, *known[CARRIED:])[:FITTED_TO]]
             near = near or [rate_proposal(case.archive.year, plain_start(case.archive.year))]
+            if len(year) == 1:  # trial designs are then quick, and better made at the flows of the best network
+                self._laws[0].trials.clear()
             year = cheap_year(year, near, failures=dict(self._undesigned), laws=self._laws)
         model = Archive(*limited(year, limits).periods)
         for found in [own for own in known if own.source in STARTS] if afresh else known[:CARRIED]:
