@@ -123,7 +123,9 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     """Many short rounds, each fitted to the best so far. The last holds the duties, and gives the alternatives."""
     step = "Looking for the best network" + " and pump-around duties" * bool(rounds.loop)
     periods = len(rounds.today.archive.year)
-    with_last = periods == 1 or LAST_ROUND * engines.deadline.remaining > LAST_SECONDS * periods
+    # A counted run must repeat, so the clock takes no round of several periods from it.
+    may_be_short = periods > 1 and not (engines.search.moves if engines.searches else engines.milp.effort)
+    with_last = not may_be_short or LAST_ROUND * engines.deadline.remaining > LAST_SECONDS * periods
     first = engines.part(1 - LAST_ROUND * with_last)
     # Exploring through one period takes longer, and leaves more to refine.
     several, optimisers = periods > 1, rounds.optimisers
@@ -137,10 +139,8 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
         count = round(min(max(count / periods, LEAST_SEARCHES), MOST_SEARCHES))
         searches = [refine if number % 5 == 4 or number == count - 1 else search for number in range(count)]
         others = [*others, *(climbing(rounds, rungs) if rungs else ())]
-        if (
-            MILP_WEIGHT * seconds > MILP_LEAST_SECONDS * (MILP_WITH_PERIODS if several else 1)
-            and not rounds.has_milp_network
-        ):
+        milp_seconds = MILP_LEAST_SECONDS * (MILP_WITH_PERIODS if may_be_short else 1)
+        if MILP_WEIGHT * seconds > milp_seconds and not rounds.has_milp_network:
             weight = MILP_WEIGHT * (SEARCHING * count + sum(task.weight for task in others))
             others = [Task(weight, step, partial(_until_the_milp_has_a_network, rounds)), *others]
         tasks = interleaved(others, searches)  # the MILP comes first, so that its networks are its own
