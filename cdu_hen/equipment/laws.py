@@ -29,6 +29,8 @@ class SideLaw(NamedTuple):
     most_flow: float = math.inf  # for the most velocity and the most drop
     t: float = 0.0  # °C: the reference for the mean of its ends
     film_slope: float = 0.0  # share by which the film coefficient rises for each K above that
+    drop_slope: float = 0.0  # and by which the drop falls
+    flow_at_most_drop: float = math.inf  # at the reference temperature
 
 
 class PairLaw(NamedTuple):
@@ -64,6 +66,9 @@ class PressureBudget(NamedTuple):
     end_of_curve: float = math.inf  # the most flow of the pump as it is
     end_with_impeller: float = math.inf
     most_flow: float = math.inf
+    least_boost: float = 0.0  # bar, that a booster adds however little is lacking
+    boiling_heat: float = 0.0  # kW ahead of the furnace, beyond which it takes more pressure to stay liquid
+    boiling_slope: float = 0.0  # bar for each kW beyond that
 
 
 def warming(change: Any) -> Any:
@@ -72,20 +77,32 @@ def warming(change: Any) -> Any:
     return 2 * change / (bent + 0.3 + abs(bent - 0.3))  # over the larger of the two
 
 
+def thinning(law: SideLaw, slope: Any, t: Any) -> Any:
+    """1 + the slope times the warming, for a small one; and never below 0. `t` is the mean of the side's ends."""
+    rise = slope * warming(t - law.t)
+    return rise + (1 + rise * rise) ** 0.5
+
+
 def film_resistance(law: SideLaw, flow: Any, t: Any) -> Any:
-    """At the mean `t` of the side's ends, in °C."""
-    rise = law.film_slope * warming(t - law.t)
-    # 1 + rise for a small one, and never below 0
-    return law.resistance * (law.flow / flow) ** law.film_power / (rise + (1 + rise * rise) ** 0.5)
+    return law.resistance * (law.flow / flow) ** law.film_power / thinning(law, law.film_slope, t)
 
 
-def pressure_drop(law: SideLaw, flow: Any) -> Any:
-    return law.drop * (flow / law.flow) ** law.drop_power
+def pressure_drop(law: SideLaw, flow: Any, t: Any) -> Any:
+    return law.drop * (flow / law.flow) ** law.drop_power / thinning(law, law.drop_slope, t)
 
 
-def outside_flows(law: SideLaw, flow: float) -> float:
+def flow_at_most_drop(law: SideLaw, t: Any) -> Any:
+    return law.flow_at_most_drop * thinning(law, law.drop_slope / law.drop_power, t)
+
+
+def most_flow_at(law: SideLaw, t: float) -> float:
+    """A colder oil is thicker, and reaches the most drop sooner."""
+    return law.most_flow if t >= law.t else min(law.most_flow, flow_at_most_drop(law, t))
+
+
+def outside_flows(law: SideLaw, flow: float, t: float) -> float:
     """The share by which a flow is too small or too large; 0 within the limits."""
-    return max(0.0, 1 - flow / max(law.least_flow, 1e-300), 1 - law.most_flow / flow)
+    return max(0.0, 1 - flow / max(law.least_flow, 1e-300), 1 - most_flow_at(law, t) / flow)
 
 
 def trains_for(law: PairLaw, hot_flow: float) -> int:
@@ -126,9 +143,15 @@ def least_area(law: PairLaw, shells: int, flow: Any, max_shell_area: float) -> A
     return shells * np.minimum(law.least_shell_area * flow, 0.9 * min(max_shell_area, law.most_shell_area))
 
 
-def head_taken(budget: PressureBudget, drop: Any, flow: Any) -> Any:
-    """bar, of those that are to spare at the stated flow. For numbers or arrays."""
-    return drop + budget.droop * (flow * flow - 1)
+def head_taken(budget: PressureBudget, drop: Any, flow: Any, heat: Any) -> Any:
+    """bar, of those that are to spare at the stated flow. `heat` is passed ahead of the furnace. Arrays will do."""
+    boiling = budget.boiling_slope * (heat - budget.boiling_heat) * (heat > budget.boiling_heat)
+    return drop + budget.droop * (flow * flow - 1) + boiling
+
+
+def head_added(budget: PressureBudget, head: float, capital: float) -> float:
+    """bar, with this much spent on the pump. Where the pump is known, it adds in every period what the worst needs."""
+    return max(head - budget.spare, budget.least_boost if capital >= budget.booster_cost else 0.0)
 
 
 def pump_capital(budget: PressureBudget, head: float, flow: float) -> float:
@@ -148,7 +171,6 @@ def pump_limits(budget: PressureBudget, capital: float) -> tuple[float, float]:
     return min(budget.most, budget.spare), min(budget.most_flow, budget.end_of_curve)
 
 
-def pumping_cost(budget: PressureBudget, head: Any, flow: Any) -> Any:
-    """A year, for numbers or arrays."""
-    beyond = (head - budget.spare) * (head > budget.spare)
-    return budget.running_cost + budget.cost_per_flow * (flow - 1) + budget.cost_per_bar * flow * beyond
+def pumping_cost(budget: PressureBudget, added: Any, flow: Any) -> Any:
+    """A year, with so much head added. For numbers or arrays."""
+    return budget.running_cost + budget.cost_per_flow * (flow - 1) + budget.cost_per_bar * flow * added

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -80,12 +81,21 @@ class Properties:
 
     def vapour_pressure(self, t: float) -> float:
         """bar; 0 where no row gives one. Its logarithm is straight in 1/T, beyond the rows too."""
-        points = [(-1 / (row.t + KELVIN), math.log(row.vapour_pressure)) for row in self.rows if row.vapour_pressure]
+        points = self._boiling_curve
         if len(points) < 2:
             return math.exp(points[0][1]) if points else 0.0
-        x = -1 / (t + KELVIN)
-        (x0, y0), (x1, y1) = next((pair for pair in pairwise(points) if x <= pair[1][0]), points[-2:])
-        return math.exp(y0 + (y1 - y0) * (x - x0) / (x1 - x0))
+        return math.exp(_straight_on(-1 / (t + KELVIN), points))
+
+    def boiling_point(self, pressure: float) -> float:
+        """°C, at which the vapour pressure is so many bar; infinite where the rows do not tell."""
+        points = [(y, x) for x, y in self._boiling_curve]
+        if pressure <= 0 or len(points) < 2 or any(b[0] <= a[0] for a, b in pairwise(points)):
+            return math.inf
+        return -1 / x - KELVIN if (x := _straight_on(math.log(pressure), points)) < 0 else math.inf
+
+    @cached_property
+    def _boiling_curve(self) -> list[tuple[float, float]]:
+        return [(-1 / (row.t + KELVIN), math.log(row.vapour_pressure)) for row in self.rows if row.vapour_pressure]
 
     def fouling(self, t: float) -> float:
         stated = {row.t: row.fouling for row in self.rows if row.fouling is not None}
@@ -174,3 +184,9 @@ class Flow(NamedTuple):
         expansion, enhancement = (first + 4 * middle + last) / 6, (first**0.5 + 4 * middle**0.5 + last**0.5) / 6
         prandtl = cp * viscosity / conductivity
         return Bulk(t, density / expansion, viscosity, conductivity, cp, prandtl, expansion, enhancement, vapour)
+
+
+def _straight_on(x: float, points: Sequence[tuple[float, float]]) -> float:
+    """Between the points, and beyond them along the nearest two."""
+    (x0, y0), (x1, y1) = next((pair for pair in pairwise(points) if x <= pair[1][0]), points[-2:])
+    return y0 + (y1 - y0) * (x - x0) / (x1 - x0)

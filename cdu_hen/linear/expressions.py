@@ -7,7 +7,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 class Row(NamedTuple):
@@ -30,6 +34,10 @@ class Linear:
         """The number of a lone variable."""
         (column,) = self.terms
         return column
+
+    def at(self, values: NDArray[np.float64]) -> float:
+        """With these values of all the variables."""
+        return float(self.constant + values[list(self.terms)] @ list(self.terms.values()))
 
     def __add__(self, other: Linear | float) -> Linear:
         return total((self, other))

@@ -126,7 +126,7 @@ def may_move(problem: Problem, unit: ExistingUnit, pair: Pair) -> bool:
     """Whether it is made for these streams, and their whole flows suit it. One with a geometry can be rebuilt."""
     law = law_of(problem, unit, *pair) if unit.law and pair != (unit.hot, unit.cold) else None
     sides = zip((law.hot, law.cold), pair, strict=True) if law else ()
-    suits = not any(outside_flows(side, problem.curve(name).flow or 1.0) for side, name in sides)
+    suits = not any(outside_flows(side, problem.curve(name).flow or 1.0, side.t) for side, name in sides)
     return suits and problem.technology_of(unit).serves(*pair)
 
 

@@ -112,24 +112,25 @@ def _as_installed(model: CostModel, match: Match, unit: ExistingUnit, hot: Side,
     if not math.isfinite(flow.conductance):
         return
     flows, relocated = (hot.mass_flow or 1.0, cold.mass_flow or 1.0), match.streams != (unit.hot, unit.cold)
+    means = hot.t_mean, cold.t_mean
     # With bent heat curves a unit needs more or less area than its ends suggest.
     mean_difference, rates = log_mean(hot.t_in - cold.t_out, hot.t_out - cold.t_in), _rates(problem, hot, cold)
-    for option, after, law in options_at(model, match, flows):
+    for option, after, law in options_at(model, match, flows, means):
         if law:
-            per_kw = law.area_per_kw(flow.conductance, flow.area, flows, (hot.t_mean, cold.t_mean), relocated)
+            per_kw = law.area_per_kw(flow.conductance, flow.area, flows, means, relocated)
         else:
             per_kw = installed_area_per_kw(flow.conductance, flow.area, after.u or 0.0, after.fouling, relocated)
         correction = after.fixed_correction(problem.technology_of(after))
         ua, shells = (after.area or 0.0) * (correction or 1.0) / per_kw / mean_difference, after.shells_for_ft
         arrangement = ua, *rates, 0 if correction else shells
-        drops = (pressure_drop(law.hot, flows[0]), pressure_drop(law.cold, flows[1])) if law else (0.0, 0.0)
+        hot_drop, cold_drop = map(pressure_drop, (law.hot, law.cold), flows, means) if law else (0.0, 0.0)
         purchase = option if has_options(problem, unit) or option is not AS_IT_IS else None
         limits = law.hot if law else SideLaw()
         yield Size(
             duty_per_kelvin(*arrangement),
             option.cost,
             option.added_area,
-            drops,
+            (hot_drop, cold_drop),
             purchase,
             limits,
             by_flow=_by_flow(*arrangement),

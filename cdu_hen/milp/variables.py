@@ -69,8 +69,7 @@ class CostModel:
 
     def value(self, expression: Expression) -> float:
         """In the solution that was loaded last."""
-        linear = total([expression])
-        return float(linear.constant + self.values[list(linear.terms)] @ list(linear.terms.values()))
+        return total([expression]).at(self.values)
 
     def variable(self, name: str, upper: float = math.inf, *, integer: bool = False) -> Expression:
         """One more variable in the family `name`, from zero up."""

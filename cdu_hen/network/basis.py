@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from cdu_hen.equipment.costs import DEFAULT_COSTS, Costs
 from cdu_hen.equipment.geometry import Geometry
@@ -15,6 +15,9 @@ from cdu_hen.equipment.limits import DEFAULT_RULES, DesignRules
 from cdu_hen.equipment.properties import Flow
 from cdu_hen.equipment.pumps import Pump
 from cdu_hen.equipment.threshold_fouling import ThresholdModel
+
+if TYPE_CHECKING:
+    from cdu_hen.network.problem import Problem
 
 Pair = tuple[str, str]  # hot, cold
 Laws = dict[tuple[str, Geometry, str], SideLaw]  # by unit, its geometry and a stream
@@ -79,6 +82,11 @@ class Passing(NamedTuple):
     flow: Flow
 
 
+class LineEnd(NamedTuple):
+    pressure: float  # bar, needed ahead of its valve
+    heat: float  # kW, that it has been passed ahead of any furnace
+
+
 @dataclass(frozen=True, eq=False)
 class RoughLaws:
     """Those that no rated network has shown, as far as they have been worked out. Fits of one period may share them."""
@@ -93,7 +101,7 @@ class Fit:
 
     sides: Mapping[str, tuple[Passing, Passing]] = field(default_factory=dict)  # by unit: hot, cold
     pairs: Mapping[Pair, Sequence[PairLaw]] = field(default_factory=dict)  # those that designs have shown
-    end_pressures: Mapping[str, float] = field(default_factory=dict)  # by line: needed ahead of its valve
+    ends: Mapping[str, LineEnd] = field(default_factory=dict)  # by line
     margin: float = 0.0  # share by which resistances and drops are overstated
     failures: Mapping[Pair, int] = field(default_factory=dict)  # how often no standard size was found
     fouling: Mapping[str, float] = field(default_factory=dict)  # by unit, where it follows how the unit is run
@@ -101,3 +109,5 @@ class Fit:
     dearer: float = 1.0  # factor on the area of the pairs that have been designed
     fitted: Laws = field(default_factory=dict)  # as far as they have been worked out, for the streams in `sides`
     rough: RoughLaws = field(default_factory=RoughLaws)
+    year: Sequence[Problem] = ()  # every period that a new unit has to suit
+    period: int = 0  # this one's place among them

@@ -40,12 +40,22 @@ def cheap_year(
             for unit in rating.units
             if unit.sides and all(side.curve.properties for side in unit.sides)
         }
-        ends = {own.line.name: own.needed - own.line.other_drop - own.drop for r in ratings[:1] for own in r.lines}
+        ends = {own.line.name: own.end for rating in ratings[:1] for own in rating.lines}
         first = (unit for rating in ratings[:1] for unit in rating.units if problem.run and unit.duty)
         fouling = {unit.name: unit.installed.fouling for unit in first if unit.installed and unit.geometry}
         rough = RoughLaws() if laws is None else laws[number]
         fit = Fit(
-            sides, _pairs(near, number), ends, margin, failures or {}, fouling, most_pump_work or {}, dearer, {}, rough
+            sides=sides,
+            pairs=_pairs(near, number),
+            ends=ends,
+            margin=margin,
+            failures=failures or {},
+            fouling=fouling,
+            most_pump_work=most_pump_work or {},
+            dearer=dearer,
+            rough=rough,
+            year=year.periods,
+            period=number,
         )
         periods.append(replace(problem, fit=fit))
     return Year(tuple(periods))

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from cdu_hen.equipment.laws import PressureBudget, head_taken, pump_capital, pumping_cost
+from cdu_hen.equipment.laws import PressureBudget, head_added, head_taken, pump_capital, pumping_cost
 from cdu_hen.equipment.pumps import (
     BOOSTER_MARGIN,
     SHUT_OFF_HEAD,
@@ -18,7 +18,7 @@ from cdu_hen.equipment.pumps import (
     usual_efficiency,
 )
 from cdu_hen.errors import NoSolutionError
-from cdu_hen.network.basis import Line, PumpWork
+from cdu_hen.network.basis import Line, LineEnd, PumpWork
 from cdu_hen.network.changes import Change, ChangeKind
 from cdu_hen.network.design import Network
 from cdu_hen.network.exchanger import RatedUnit
@@ -26,8 +26,8 @@ from cdu_hen.network.paths import Path, units_on
 from cdu_hen.network.problem import Problem
 
 TOLERANCE = 1e-4  # bar
-FIRED = 400.0  # °C; a utility this hot is a furnace, whose pass valves end the line
 USUAL_BOOST = 3.0  # bar, for which the cheap forms price a booster
+NEAR_BOILING = 10.0  # K, over which they take the slope of the vapour pressure
 NEARBY = 0.1  # share of the flow, on each side of it, through which they follow a pump's curve
 
 
@@ -58,11 +58,13 @@ class RatedLine:
     drop: float  # bar, of its exchangers
     points: tuple[Point, ...]
     balancing: tuple[BalancingValve, ...]
+    heat: float = 0.0  # kW, passed ahead of any furnace
     flow: float = 0.0  # m³/h at its inlet
     density: float = 0.0
     pumps: tuple[Pump, ...] = ()  # in series, as they are after the project
     cost: float = 0.0  # a year, of pumping
     most_drop: float = math.inf  # that its exchangers may have, with those pumps
+    least_added: float = 0.0  # bar; in cheap forms, the head that those add for other periods' sake, or at the least
 
     @property
     def needed(self) -> float:
@@ -70,6 +72,10 @@ class RatedLine:
         line = self.line
         liquid = (p.drop + p.vapour_pressure + line.boiling_margin for p in self.points if p.vapour_pressure)
         return max(line.other_drop + self.drop + line.valve_drop + line.outlet_pressure, *liquid, 0.0)
+
+    @property
+    def end(self) -> LineEnd:
+        return LineEnd(self.needed - self.line.other_drop - self.drop, self.heat)
 
     @property
     def discharge(self) -> float:
@@ -134,14 +140,15 @@ def traced(problem: Problem, line: Line, network: Network, units: Mapping[str, R
     for stream in line.streams:
         drop = along(stream, network.paths.get(stream, ()), drop)
     pumps = (line.pump,) if line.pump else ()
-    return RatedLine(line, drop - line.other_drop, tuple(points), tuple(valves), *_suction(problem, line), pumps)
+    heat = sum(units[point.unit].duty for point in points if not point.at_inlet)
+    return RatedLine(line, drop - line.other_drop, tuple(points), tuple(valves), heat, *_suction(problem, line), pumps)
 
 
 def _point(problem: Problem, stream: str, unit: RatedUnit, before: float) -> Point:
     assert unit.sides
     curve = problem.stream[stream]
     side = unit.sides[not curve.hot]
-    if fired := unit.hot in problem.utility and problem.utility[unit.hot].t_in >= FIRED:
+    if fired := problem.is_fired(unit.hot):
         t, drop = side.t_in, before
     else:
         t, drop = unit.through(side).t_out, before + unit.drops[not curve.hot]
@@ -164,12 +171,13 @@ def design_pressure(problem: Problem, line: Line) -> float:
 def budget(problem: Problem, line: Line) -> PressureBudget:
     """The cheap form of a line. It is exact where no head is known."""
     basis, most = problem.basis, line.max_drop - line.other_drop
-    bare = RatedLine(line, 0.0, (), (), *_suction(problem, line), (line.pump,) if line.pump else ())
+    bare = RatedLine(line, 0.0, (), (), 0.0, *_suction(problem, line), (line.pump,) if line.pump else ())
     per_bar = basis.power_price * pumping_power(bare.flow, 1.0, usual_efficiency(bare.flow)) if bare.flow else 0.0
     if line.inlet_pressure is None:
         return PressureBudget(0.0, math.inf, most, 0.0, 0.0, 0.0, per_bar)
-    end = problem.fit.end_pressures.get(line.name, 0.0) if problem.fit else 0.0
-    needed = max(bare.needed, line.other_drop + end)
+    end = problem.fit.ends.get(line.name, bare.end) if problem.fit else bare.end
+    boiling_heat, boiling_slope = _boiling(problem, line, end)
+    needed = bare.needed if boiling_slope else max(bare.needed, line.other_drop + end.pressure)
     spare = with_impeller = bare.discharge - needed
     room = max(design_pressure(problem, line) - bare.shut_off, 0.0) / (SHUT_OFF_HEAD * BOOSTER_MARGIN)
     impeller_cost, end_of_curve, end_with_impeller = 0.0, math.inf, math.inf
@@ -185,7 +193,7 @@ def budget(problem: Problem, line: Line) -> PressureBudget:
     return PressureBudget(
         spare,
         with_impeller,
-        min(most, (spare, with_impeller, spare + room)[work]),
+        min(most, (spare, with_impeller, spare + room if room >= line.valve_drop else with_impeller)[work]),
         impeller_cost,
         booster_cost=basis.costs.pump(new.rated_flow, new.motor_power or 0.0),
         running_cost=basis.power_price * bare.power,
@@ -195,7 +203,32 @@ def budget(problem: Problem, line: Line) -> PressureBudget:
         end_of_curve=end_of_curve,
         end_with_impeller=end_with_impeller,
         most_flow=(end_of_curve, end_with_impeller, math.inf)[work],
+        least_boost=line.valve_drop,
+        boiling_heat=boiling_heat,
+        boiling_slope=boiling_slope,
     )
+
+
+def _boiling(problem: Problem, line: Line, end: LineEnd) -> tuple[float, float]:
+    """`PressureBudget.boiling_heat` and `boiling_slope`, exact at this end. Zeros where its pressure has to stand.
+
+    The more heat a train recovers, the higher is the crude's vapour pressure at the furnace's valves.
+    """
+    last, usual = problem.stream[line.streams[-1]], line.valve_drop + line.outlet_pressure
+    if last.hot or not last.properties or math.isfinite(line.max_drop):
+        return 0.0, 0.0
+    before, pressure = sum(problem.stream[name].duty for name in line.streams[:-1]), last.properties.vapour_pressure
+    if end.pressure > usual + TOLERANCE:
+        t, beyond = last.temperature_at(end.heat - before), end.pressure - usual
+    else:
+        t, beyond = last.properties.boiling_point(usual - line.boiling_margin), 0.0
+    if not last.t_in < t < last.t_out:
+        return 0.0, 0.0
+    low, high = t - NEAR_BOILING / 2 * bool(beyond), t + NEAR_BOILING / 2
+    slope = (pressure(high) - pressure(low)) / (last.heat_at(high) - last.heat_at(low))
+    if not slope > 0:
+        return 0.0, 0.0
+    return end.heat - beyond / slope if beyond else max(before + last.heat_at(t), end.heat), slope
 
 
 def _along_the_curve(bare: RatedLine, power_price: float) -> tuple[float, float]:
@@ -225,12 +258,19 @@ def pumped(
 def _by_budgets(
     budgets: list[PressureBudget], periods: Sequence[RatedLine], flows: Sequence[float]
 ) -> tuple[list[RatedLine], list[Change]]:
-    rated, capital = [], 0.0
-    for own, line, flow in zip(budgets, periods, flows, strict=True):
-        head, most_drop = head_taken(own, line.drop, flow), own.most - head_taken(own, 0.0, flow)
-        capital = max(capital, pump_capital(own, head - TOLERANCE, flow))
-        most_drop = most_drop if flow <= own.most_flow else -line.line.other_drop
-        rated.append(replace(line, cost=pumping_cost(own, head, flow), most_drop=most_drop))
+    heads = [
+        head_taken(own, line.drop, flow, line.heat) for own, line, flow in zip(budgets, periods, flows, strict=True)
+    ]
+    capitals = [
+        pump_capital(own, head - TOLERANCE, flow) for own, head, flow in zip(budgets, heads, flows, strict=True)
+    ]
+    added, capital, rated = list(map(head_added, budgets, heads, capitals)), max(capitals), []
+    for number, (own, line, flow) in enumerate(zip(budgets, periods, flows, strict=True)):
+        others = added[:number] + added[number + 1 :] if own.booster_cost else []
+        least = max([head_added(own, own.spare, capitals[number]), *others])
+        most_drop = own.most - heads[number] + line.drop if flow <= own.most_flow else -line.line.other_drop
+        cost = pumping_cost(own, max(added[number], least), flow)
+        rated.append(replace(line, cost=cost, most_drop=most_drop, least_added=least))
     return rated, [Change(ChangeKind.PUMP, periods[0].line.name, capital)] * bool(capital)
 
 

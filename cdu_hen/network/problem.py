@@ -15,6 +15,7 @@ from cdu_hen.network.rules import RetrofitRules, Rules
 from cdu_hen.network.streams import Stream, Utility
 
 SLIVER_SHARE = 1e-3  # of the smaller process stream of a pair
+FIRED = 400.0  # °C; a utility this hot is a furnace, whose pass valves end a line
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,9 @@ class Problem:
     def curve(self, name: str) -> Stream:
         """A process stream, or a utility as a stream of 1 kW."""
         return self.stream[name] if name in self.stream else self.utility[name].curve
+
+    def is_fired(self, name: str) -> bool:
+        return name in self.utility and self.utility[name].t_in >= FIRED
 
     def may_match(self, hot: str, cold: str) -> bool:
         """Whether the rules let this pair exchange heat anywhere at all."""

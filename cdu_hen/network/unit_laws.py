@@ -6,6 +6,7 @@ For a unit with no data sheet they are the rating itself. For one with a geometr
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 
@@ -20,6 +21,7 @@ from cdu_hen.errors import NoSolutionError
 from cdu_hen.network.basis import Fit
 from cdu_hen.network.equipment import KINDS, ExistingUnit, UnitLaw
 from cdu_hen.network.exchanger import Side, profile
+from cdu_hen.network.hydraulics import budget
 from cdu_hen.network.problem import Problem
 from cdu_hen.network.streams import Stream
 
@@ -74,7 +76,7 @@ def side_law(problem: Problem, unit: ExistingUnit, stream: str) -> SideLaw:
             law = _at_usual_velocity(law, problem.basis.rules, kind, in_tubes=unit.tube_side == kind)
     if today := flow_today(problem, unit, stream):
         least, most = min(law.least_flow, today * (1 - AS_TODAY)), max(law.most_flow, today * (1 + AS_TODAY))
-        return law._replace(least_flow=least, most_flow=most)
+        return law._replace(least_flow=least, most_flow=most, flow_at_most_drop=math.inf)
     return law
 
 
@@ -118,21 +120,35 @@ def _fitted(problem: Problem, unit: ExistingUnit, geometry: Geometry, curve: Str
     limits = limits_of(whole, rules, geometry.shells_in_series if unit.name not in problem.existing else 0)
     if any(limit.excess > 0 for limit in limits):  # a new unit keeps a design's limits in one period only
         limits = limits_of(whole, rules)
-    least, most = 0.0, math.inf
+    least, most = 0.0, {"bar": math.inf, "m/s": math.inf}
     for limit in (limit for limit in limits if limit.side == kind):
         share = (limit.bound / limit.value) ** (1 / max(drop_power, 1.0) if limit.unit == "bar" else 1)
         inside = INSIDE_LIMITS + FURTHER_INSIDE * abs(math.log(share or 1.0))
         if limit.is_least:
             least = max(least, flow * (min(share * (1 + inside), 1.0) if share <= 1 else share * 1.01))
         else:
-            most = min(most, flow * (max(share * math.exp(-inside), 1.0) if share >= 1 else share * 0.99))
+            allowed = flow * (max(share * math.exp(-inside), 1.0) if share >= 1 else share * 0.99)
+            most[limit.unit] = min(most[limit.unit], allowed)
     resistance = (geometry.tube_diameter / geometry.bore if geometry.tube_side == kind else 1.0) / now.h
     over, film_power = 1 + fit.margin, math.log(now.h / then.h) / span
     ends = flows[kind].t_in, flows[kind].t_out
-    # With vapour the film follows the vapour fraction, and a slope would not hold.
-    gain = 1.0 if now.vapour_fraction > TWO_PHASE else now.h / cooler.of(kind).h
-    law = SideLaw(flow, over * resistance, film_power, over * now.pressure_drop, drop_power, least, most)
-    return law._replace(t=sum(ends) / 2, film_slope=(gain - 1 / gain) / 2 / -warming(-COOLER))
+    cold = cooler.of(kind)
+    # With vapour both follow the vapour fraction, and a slope would not hold.
+    gains = (1.0, 1.0) if now.vapour_fraction > TWO_PHASE else (now.h / cold.h, cold.pressure_drop / now.pressure_drop)
+    film_slope, drop_slope = ((gain - 1 / gain) / 2 / -warming(-COOLER) for gain in gains)
+    return SideLaw(
+        flow=flow,
+        resistance=over * resistance,
+        film_power=film_power,
+        drop=over * now.pressure_drop,
+        drop_power=drop_power,
+        least_flow=least,
+        most_flow=min(most.values()),
+        t=sum(ends) / 2,
+        film_slope=film_slope,
+        drop_slope=drop_slope,
+        flow_at_most_drop=most["bar"],
+    )
 
 
 def _reference_flows(problem: Problem, unit: ExistingUnit, curve: Stream, kind: Kind) -> dict[Kind, Flow]:
@@ -173,8 +189,10 @@ def pair_law(problem: Problem, hot: str, cold: str) -> PairLaw | None:
         return None
     fit, measured = _fit(problem), problem.plant.service_fouling.get((hot, cold)) if problem.plant else None
     if (trial := fit.rough.trials.get((hot, cold))) is None:
-        trial = _trial(problem.stream[hot], problem.stream[cold], measured, problem.basis.rules)
-        fit.rough.trials[hot, cold] = trial
+        year = fit.year or (problem,)
+        streams = tuple((own.stream[hot], own.stream[cold]) for own in year)
+        rules = problem.basis.rules.with_drop_costs(*(_worth_of_a_bar(year[0], name) for name in (hot, cold)))
+        trial = fit.rough.trials[hot, cold] = _trials(streams, measured, rules)[fit.period]
     designs = fit.pairs.get((hot, cold), ())
     laws = designs if designs and trial[:3] == UNDESIGNABLE else (trial, *designs)
     area_factor, hot_drop, cold_drop = (math.prod(law[k] for law in laws) ** (1 / len(laws)) for k in range(3))
@@ -186,6 +204,12 @@ def pair_law(problem: Problem, hot: str, cold: str) -> PairLaw | None:
         cold_drop=cold_drop,
         least_shell_area=trial.least_shell_area * dearer,
     )
+
+
+def _worth_of_a_bar(problem: Problem, stream: str) -> float:
+    """The capital that its power is worth."""
+    lines = (budget(problem, line) for line in problem.lines if stream in line.streams)
+    return sum(line.cost_per_bar for line in lines) / problem.annualisation
 
 
 def fouling_of_new(hot: Side, cold: Side, measured: float | None) -> float:
@@ -224,18 +248,31 @@ def _pair_law(hot: Stream, rules: DesignRules, area_factor: float, hot_drop: flo
 
 
 @lru_cache(maxsize=1024)
-def _trial(hot: Stream, cold: Stream, measured: float | None, rules: DesignRules) -> PairLaw:
-    """From a design for the hot end of the range in which the two streams are a usual difference apart."""
-    spare = CONDENSING_SPARE if hot.properties and hot.properties.has_vapour else USUAL_SPARE
+def _trials(periods: Sequence[tuple[Stream, Stream]], measured: float | None, rules: DesignRules) -> list[PairLaw]:
+    """In each period, from one design for them all: the window of velocities that suits every crude is a narrow one."""
+    properties = periods[0][0].properties
+    spare = CONDENSING_SPARE if properties and properties.has_vapour else USUAL_SPARE
+    for share in (1.0, 0.5, 0.25):
+        duties = [_trial_duty(hot, cold, share) for hot, cold in periods]
+        if not (working := list(filter(None, duties))):
+            continue
+        fouling = max(fouling_of_new(*sides, measured) for sides, _ in working)
+        with suppress(NoSolutionError):
+            geometry = design_exchanger([service for _, service in working], fouling, rules)
+            return [
+                law_through(rate_exchanger(geometry, *service[:2], fouling), *sides, rules, spare)
+                for sides, service in (own or working[0] for own in duties)
+            ]
+    return [_pair_law(hot, rules, *UNDESIGNABLE) for hot, _ in periods]
+
+
+def _trial_duty(hot: Stream, cold: Stream, share: float) -> tuple[tuple[Side, Side], Service] | None:
+    """At the hot end of the range in which the streams are a usual difference apart, with a share of the cold one."""
     top = min(hot.t_in, cold.t_out + USUAL_DIFFERENCE)
     q_hot, q_cold = max(hot.heat_at(top), 0.0), min(cold.heat_at(top - USUAL_DIFFERENCE, after_level=True), cold.duty)
     left = min(hot.heat_at(cold.t_in + USUAL_DIFFERENCE, after_level=True), hot.duty) - q_hot
-    if math.isfinite(duty := TRIAL_SHARE * min(left, q_cold)) and duty > 0:
-        for share in (1.0, 0.5, 0.25):  # of the cold stream
-            sides = Side(hot, q_hot, q_hot + duty), Side(cold, q_cold - duty / share, q_cold, share)
-            if (conductance := profile(*sides).conductance) < math.inf:
-                service = Service(sides[0].passing(), sides[1].passing(), duty * conductance)
-                with suppress(NoSolutionError):
-                    geometry = design_exchanger([service], fouling := fouling_of_new(*sides, measured), rules)
-                    return law_through(rate_exchanger(geometry, *service[:2], fouling), *sides, rules, spare)
-    return _pair_law(hot, rules, *UNDESIGNABLE)
+    if not (math.isfinite(duty := TRIAL_SHARE * min(left, q_cold)) and duty > 0):
+        return None
+    sides = Side(hot, q_hot, q_hot + duty), Side(cold, q_cold - duty / share, q_cold, share)
+    ua = duty * profile(*sides).conductance
+    return (sides, Service(sides[0].passing(), sides[1].passing(), ua)) if ua < math.inf else None

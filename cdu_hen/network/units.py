@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cdu_hen.equipment.laws import PairLaw, SideLaw, new_shells, outside_flows, pressure_drop
+from cdu_hen.equipment.laws import PairLaw, SideLaw, most_flow_at, new_shells, outside_flows, pressure_drop
 from cdu_hen.equipment.limits import broken_limits, ft_limit
 from cdu_hen.network.capacity import bypass_share
 from cdu_hen.network.design import Exchanger
@@ -162,9 +162,9 @@ def _installed(
         size = size_existing(unit, technology, problem.retrofit, hot, cold, area)
         return placed.rated(technology, size, purchase=purchase, installed=unit)
     flows = hot.mass_flow or 1.0, cold.mass_flow or 1.0
-    area = exchanger.duty * float(
-        law.area_per_kw(flow.conductance, flow.area, flows, (hot.t_mean, cold.t_mean), relocated)
-    )
+    means = hot.t_mean, cold.t_mean
+    area = exchanger.duty * float(law.area_per_kw(flow.conductance, flow.area, flows, means, relocated))
+    hot_drop, cold_drop = map(pressure_drop, (law.hot, law.cold), flows, means)
     size, excess = _sized(placed, unit, technology, area / (1 + leeway))
     faults = [*_short_of_area(size), *_flow_faults(law.hot, hot), *_flow_faults(law.cold, cold)]
     longer = size.area / unit.area if unit.area and math.isfinite(size.area) else 1.0
@@ -174,9 +174,9 @@ def _installed(
         purchase=purchase,
         installed=unit,
         u=exchanger.duty * flow.conductance / area if unit.area and math.isfinite(area) else None,
-        drops=(longer * pressure_drop(law.hot, flows[0]), longer * pressure_drop(law.cold, flows[1])),
+        drops=(longer * hot_drop, longer * cold_drop),
         faults=tuple(faults),
-        excess=excess + sum(_beyond(own, flow) for own, flow in zip((law.hot, law.cold), flows, strict=True)),
+        excess=excess + sum(map(_beyond, (law.hot, law.cold), flows, means)),
     )
 
 
@@ -197,8 +197,8 @@ def _lacking(area: float, needed: float) -> float:
     return 1 - area / needed if needed > area * (1 + ENOUGH) else 0.0
 
 
-def _beyond(law: SideLaw, flow: float) -> float:
-    return share if (share := outside_flows(law, flow)) > ENOUGH else 0.0
+def _beyond(law: SideLaw, flow: float, t: float) -> float:
+    return share if (share := outside_flows(law, flow, t)) > ENOUGH else 0.0
 
 
 def _short_of_area(size: Size) -> Iterator[str]:
@@ -209,8 +209,8 @@ def _short_of_area(size: Size) -> Iterator[str]:
 
 
 def _flow_faults(law: SideLaw, side: Side) -> Iterator[str]:
-    if outside_flows(law, flow := side.mass_flow or 1.0) > 10 * ENOUGH:
-        limit, why = (law.least_flow, "least") if flow < law.least_flow else (law.most_flow, "most")
+    if outside_flows(law, flow := side.mass_flow or 1.0, side.t_mean) > 10 * ENOUGH:
+        limit, why = (law.least_flow, "least") if flow < law.least_flow else (most_flow_at(law, side.t_mean), "most")
         yield f"gets {flow / limit:.0%} of the flow of {side.curve.name} that gives its {why} velocity"
 
 

@@ -16,6 +16,7 @@ from cdu_hen.equipment.laws import (
     PairLaw,
     SideLaw,
     film_resistance,
+    flow_at_most_drop,
     head_taken,
     least_area,
     pressure_drop,
@@ -23,6 +24,7 @@ from cdu_hen.equipment.laws import (
     pumping_cost,
     trains_for,
 )
+from cdu_hen.network.basis import Line
 from cdu_hen.network.equipment import ExistingUnit, UnitLaw
 from cdu_hen.network.hydraulics import budget
 from cdu_hen.network.paths import Path
@@ -34,6 +36,7 @@ from cdu_hen.polish.profiles import Array, Profiles
 LEAST_FT = 0.05
 INSIDE = 2e-5  # keeps a unit at a limit on the right side of it
 FT_INSIDE = 0.004  # of a unit that is designed already, whose bypass lowers its Ft
+NEAR_MOST_DROP = 0.75  # of the flow that gives it; a unit with more may reach it as its stream cools
 BAR = 0.2  # weight of 1 bar among constraints that are otherwise relative
 
 Law = TypeVar("Law", bound=tuple)
@@ -87,6 +90,8 @@ class HardwareModel:
         varies = np.array([[unit.hot in varying for unit in units], [unit.cold in varying for unit in units]])
         self._floored = varies & (self._sides.least_flow[..., 0] > 0)  # type: ignore[index]
         self._capped = varies & np.isfinite(self._sides.most_flow[..., 0])  # type: ignore[index]
+        flows = np.array([[side.mass_flow or 0.0 for side in rating.unit[u.name].sides or ()] for u in units]).T
+        self._thickening = flows > NEAR_MOST_DROP * self._sides.flow_at_most_drop[..., 0]  # type: ignore[index]
         self._lines = _Lines(rating, pumps) if problem.lines else None
 
     def _install(self, n: int, installed: ExistingUnit, streams: tuple[str, str]) -> UnitLaw:
@@ -125,12 +130,13 @@ class HardwareModel:
             films = conductance[rows], profiles.area[rows]
             per_kw = installed_area_per_kw(*films, float(has_u), fouling, relocated, scale[rows])
             areas[rows] = duties[rows] * per_kw / ft[rows]
-        drops = pressure_drop(sides, flows)
+        drops = pressure_drop(sides, flows, means)
         for n, installed in self._longer.items():
             drops[:, n] *= np.maximum(areas[n] / installed, 1.0)
         constraints = [
             flows[self._floored] / sides.least_flow[self._floored] - 1 - INSIDE,  # type: ignore[index]
             1 - flows[self._capped] / sides.most_flow[self._capped] - INSIDE,  # type: ignore[index]
+            (1 - flows / flow_at_most_drop(sides, means))[self._thickening] - INSIDE,
             ft[list(self._least_ft)] - _column(self._least_ft.values()),
         ]
         for n, (pair, trains) in self._pairs.items():
@@ -139,7 +145,7 @@ class HardwareModel:
             areas[n] = np.maximum(duties[n] * profiles.area[n] * pair.area_factor / ft[n], least)
             drops[:, n] = _column((pair.hot_drop, pair.cold_drop)) * areas[n] / flows[:, n]
             constraints.append(1 - INSIDE - drops[:, n] / _column((pair.most_hot_drop, pair.most_cold_drop)))
-        cost, spare = self._lines.assess(drops, circulation) if self._lines else (0.0, [])
+        cost, spare = self._lines.assess(drops, duties, circulation) if self._lines else (0.0, [])
         return Assessed(cost, [*constraints, *spare], ft, drops)
 
     def _ft(self, profiles: Profiles) -> Array:
@@ -161,13 +167,15 @@ class _Lines:
         self._most = _column(head for head, _ in limits.values())
         self._limited = np.isfinite(self._most[:, 0])
         self._most_flows = {name: (row, flow) for row, (name, (_, flow)) in enumerate(limits.items())}
+        self._least_added = _column(own.least_added for own in rating.lines)
+        self._heated_by = np.array([heating_units(rating, line) for line in problem.lines], float)
         self._in_series = np.zeros((len(budgets), 2, len(self._number)))
         self._splits: list[tuple[int, int, Path]] = []
         for number, side, path in _paths_of_lines(rating):
             self._in_series[number, side, [self._number[step] for step in path if isinstance(step, str)]] = 1.0
             self._splits += [(number, side, (step,)) for step in path if not isinstance(step, str)]
 
-    def assess(self, drops: Array, circulation: Mapping[str, Array]) -> tuple[Array, list[Array]]:
+    def assess(self, drops: Array, duties: Array, circulation: Mapping[str, Array]) -> tuple[Array, list[Array]]:
         """From the units' drops by side: the yearly cost of pumping, and the pressure and flow that are to spare."""
         total = self._in_series.reshape(len(self._most), -1) @ drops.reshape(-1, drops.shape[-1])
         for number, side, split in self._splits:
@@ -177,8 +185,9 @@ class _Lines:
             row, most = self._most_flows[name]
             flows[row] = circulation[name]
             spare += [most - INSIDE - flows[row]] if most < np.inf else []
-        heads = head_taken(self._budgets, total, flows)
-        cost = pumping_cost(self._budgets, heads, flows).sum(axis=0)
+        heads = head_taken(self._budgets, total, flows, self._heated_by @ duties)
+        added = np.maximum(heads - self._budgets.spare, self._least_added)
+        cost = pumping_cost(self._budgets, added, flows).sum(axis=0)
         return cost, [BAR * (self._most - heads)[self._limited], *spare]
 
     def _along(self, path: Path, drops: Array) -> Array:
@@ -190,6 +199,11 @@ class _Lines:
             else:
                 total += np.max([self._along(branch.path, drops) for branch in step], axis=0)
         return total
+
+
+def heating_units(rating: Rating, line: Line) -> list[bool]:
+    """For each working unit, whether it heats the line ahead of any furnace."""
+    return [unit.cold in line.streams and not rating.stated.is_fired(unit.hot) for unit in rating.network.exchangers]
 
 
 def _paths_of_lines(rating: Rating) -> Iterator[tuple[int, int, Path]]:

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from cdu_hen.deadline import Deadline
-from cdu_hen.equipment.laws import pump_limits
+from cdu_hen.equipment.laws import most_flow_at, pump_limits
 from cdu_hen.linear.choices import ChoiceSearch
 from cdu_hen.linear.expressions import Linear, Row, total
 from cdu_hen.linear.model import Answer, LinearModel
@@ -27,6 +27,7 @@ from cdu_hen.network.paths import Path
 from cdu_hen.network.rating import Rating
 from cdu_hen.network.unit_laws import law_of
 from cdu_hen.network.units import with_purchase
+from cdu_hen.polish.forms import heating_units
 from cdu_hen.polish.hardware import AreaBounds, Hardware, hardware_in
 from cdu_hen.polish.period import PeriodModel
 from cdu_hen.polish.profiles import Array
@@ -72,6 +73,7 @@ class _Model:
         self.hardware = hardware_in(start, AreaBounds.AS_RATED)
         self.offers = {name: self._one_of(own) for name, own in offers.items() if name in self.hardware}
         self.pumps = {line.name: self._one_of(PumpWork) for line in problem.lines}
+        self.added: dict[str, Linear] = {}  # bar, by line with a known pump, which then adds as much in every period
         self._capital = [total([start.capital_cost - sum(c.cost for c in start.changes if c.kind in PUMP_CHANGES)])]
         self._bought_area = [total([start.figures[Figure.BOUGHT_AREA]])]
         for name, switches in self.offers.items():
@@ -84,6 +86,9 @@ class _Model:
             own = budget(start.problem, line)
             costs = 0.0, own.impeller_cost, own.booster_cost
             self._capital.append(total(costs[work] * on for work, on in self.pumps[line.name]))
+            if own.booster_cost:
+                self.added[line.name] = added = self.variable()
+                self.hold([added >= own.least_boost * self.pumps[line.name][PumpWork.PUMP][1]])
         self.areas = {name: self._area(name, own) for name, own in self.hardware.items() if name not in self.offers}
         self.periods = [_Period(self, number) for number in _spread(start.periods)]
         self._objective = self._costs()
@@ -153,7 +158,7 @@ class _Model:
 
     def choice(self, answer: Answer) -> Choice:
         def chosen(switches: Sequence[tuple[Item, Linear]]) -> Item:
-            return max(switches, key=lambda pair: _value(pair[1], answer))[0]
+            return max(switches, key=lambda pair: pair[1].at(answer.values))[0]
 
         running = [period.network for period in self.start.periods]
         for period in self.periods:
@@ -162,7 +167,7 @@ class _Model:
         purchases = {unit.name: unit.purchase for unit in proposal.design.units}
         purchases |= {name: chosen(switches) for name, switches in self.offers.items()}
         pump_work = {name: chosen(switches) for name, switches in self.pumps.items()}
-        return Choice(proposal.with_purchases(purchases), pump_work, _value(self._objective, answer))
+        return Choice(proposal.with_purchases(purchases), pump_work, self._objective.at(answer.values))
 
 
 class _Period:
@@ -188,7 +193,7 @@ class _Period:
             elif area := model.areas[unit.name]:
                 self._room[n] = area / unit.area + model.breach(), unit.area
                 model.hold(self._flow_limits(n, [(unit.installed, total([1.0]))]))
-        self.running = self._tangent(running) + total(self._pumping())
+        self.running = self._tangent(running) + total(self._pumping(state.points[: len(self.nlp.units)]))
         model.hold(need <= self._room[n][0] for n, need in self._needs(self._origin))
 
     def _trust_region(self, points: Array) -> Iterator[Row]:
@@ -228,18 +233,23 @@ class _Period:
             (law, on) for own, on in hardware if own and (law := law_of(self.rating.stated, own, unit.hot, unit.cold))
         ]
         for side, name in enumerate(("hot", "cold") if len(laws) == len(hardware) else ()):
-            now, breach = self._flows[side, n, 0], self.model.breach()
+            assert unit.sides
+            now, t, breach = self._flows[side, n, 0], unit.sides[side].t_mean, self.model.breach()
             flow, sides = self._tangent(self._flows[side, n] / now), [(getattr(law, name), on) for law, on in laws]
             yield flow >= total(min(own.least_flow / now, FAR) * on for own, on in sides) - breach
-            yield flow <= total(min(own.most_flow / now, FAR) * on for own, on in sides) + breach
+            yield flow <= total(min(most_flow_at(own, t) / now, FAR) * on for own, on in sides) + breach
 
-    def _pumping(self) -> Iterator[Linear]:
+    def _pumping(self, duties: Array) -> Iterator[Linear]:
         """Each line's cost."""
         problem, model = self.rating.problem, self.model
         for line in problem.lines:
-            own, beyond = budget(problem, line), model.variable()
+            own, beyond = budget(problem, line), model.added.get(line.name) or model.variable()
             paths = ((self.rating.network.paths.get(name, ()), problem.stream[name].hot) for name in line.streams)
             drop = total(self._along(path, int(not hot)) for path, hot in paths)
+            if own.boiling_slope:
+                heat, boiling = self._tangent(duties[heating_units(self.rating, line)].sum(axis=0)), model.variable()
+                model.hold([boiling >= own.boiling_slope * (heat - own.boiling_heat)])
+                drop += boiling
             limits = [pump_limits(own, capital) for capital in (0.0, own.impeller_cost, own.booster_cost)]
             heads = [min(head, NO_LIMIT) if flow >= 1 else -NO_LIMIT for head, flow in limits]
             most = total(heads[work] * on for work, on in model.pumps[line.name])
@@ -268,7 +278,7 @@ class _Period:
             room, area = self._room[n]
             # The need is not convex everywhere, and no tangent may shut out the start.
             need -= max(need.constant - self.nlp.starting_areas[n] / area, 0.0)
-            if CLOSE < _value(need - room, answer) < FAR:
+            if CLOSE < (need - room).at(answer.values) < FAR:
                 yield need <= room
 
     def _needs(self, point: Array) -> Iterator[tuple[int, Linear]]:
@@ -278,10 +288,6 @@ class _Period:
             ft = self._ft[n]
             counter_current = self._tangent(state.areas[n] * state.hardware.ft[n] / ft[0] / area, point)
             yield n, counter_current - self.nlp.starting_areas[n] / area * (self._tangent(ft / ft[0]) - 1)
-
-
-def _value(expression: Linear, answer: Answer) -> float:
-    return float(expression.constant + answer.values[list(expression.terms)] @ list(expression.terms.values()))
 
 
 def _spread(periods: Sequence[Rating]) -> list[int]:

@@ -39,6 +39,7 @@ def blank(dtype: np.dtype, *shape: int) -> Records:
 STREAM = _record(
     hot=bool,
     utility=bool,
+    fired=bool,
     pumparound=bool,
     isothermal_mixing=bool,
     max_branches=float,

@@ -142,6 +142,7 @@ def _streams(problem: Problem) -> Records:
             row,
             hot=curve.hot,
             utility=utility is not None,
+            fired=problem.is_fired(name),
             pumparound=name in circuits,
             isothermal_mixing=curve.isothermal_mixing,
             max_branches=curve.max_branches or math.inf,

@@ -15,14 +15,18 @@ from cdu_hen.equipment.exchanger import (
 )
 from cdu_hen.equipment.laws import (
     film_resistance,
+    flow_at_most_drop,
+    head_added,
     head_taken,
     in_series,
     least_area,
+    most_flow_at,
     new_shells,
     outside_flows,
     pressure_drop,
     pump_capital,
     pumping_cost,
+    thinning,
     trains_for,
     warming,
 )
@@ -36,8 +40,8 @@ MOST_LACK = 0.3  # share of the area that it needs, which a unit may lack at a p
 ENOUGH = 1e-6  # relative
 ROUNDING = 1e-4  # bar
 
-shared(least_shells, in_series, least_area, trains_for, new_shells, warming, film_resistance, pressure_drop)
-shared(outside_flows, head_taken, pump_capital, pumping_cost)
+shared(least_shells, in_series, least_area, trains_for, new_shells, warming, thinning, film_resistance, pressure_drop)
+shared(flow_at_most_drop, most_flow_at, outside_flows, head_taken, head_added, pump_capital, pumping_cost)
 
 
 @inlined
@@ -100,7 +104,7 @@ def equip(tables: Tables, unit: Record, conductance: float, film_area: float, en
         excess = 1.0 if area == math.inf else _beyond(1 - most / area)
         if 0 < excess < MOST_LACK and terms.price_of_area < math.inf:
             cost, excess = cost + terms.price_of_area * (area - most), 0.0
-        excess += _beyond(outside_flows(hot, flows[0])) + _beyond(outside_flows(cold, flows[1]))
+        excess += _beyond(outside_flows(hot, flows[0], t_hot)) + _beyond(outside_flows(cold, flows[1], t_cold))
         if number == first or excess < least_excess or (excess == least_excess and cost < least_cost):
             least_excess, least_cost = excess, cost
             unit.option, unit.bought_area, unit.shell_cost = number, bought, shell_cost
@@ -109,7 +113,8 @@ def equip(tables: Tables, unit: Record, conductance: float, film_area: float, en
     option = tables.options[unit.option]
     longer = 1 + unit.bought_area / option.area if option.grows else 1.0
     for side in (HOT, COLD):
-        unit.drop[side] = longer * pressure_drop(tables.side_laws[unit.option, unit.stream[side]], flows[side])
+        law = tables.side_laws[unit.option, unit.stream[side]]
+        unit.drop[side] = longer * pressure_drop(law, flows[side], t_hot if side == HOT else t_cold)
 
 
 @inlined
@@ -118,9 +123,9 @@ def _beyond(share: float) -> float:
 
 
 @kernel
-def pump_line(tables: Tables, state: State, splits: Records, number: int) -> tuple[float, float, float]:
-    """One line's yearly cost, its capital and its violation. `splits` is working space, with a row for each depth."""
-    drop, flow = 0.0, 1.0
+def pump_line(tables: Tables, state: State, splits: Records, number: int) -> tuple[float, float, float, float]:
+    """One line's flow, the head that is added, its capital and its violation. `splits` has a row for each depth."""
+    drop, heat, flow = 0.0, 0.0, 1.0
     for stream in range(len(state.streams)):
         if tables.streams[stream].line != number:
             continue
@@ -139,17 +144,18 @@ def pump_line(tables: Tables, state: State, splits: Records, number: int) -> tup
                 depth -= 1
                 drop = max(splits[depth].drop_after, drop)
             else:
-                drop += state.units[token].drop[side]
+                unit = state.units[token]
+                drop, heat = (
+                    drop + unit.drop[side],
+                    heat + (0.0 if tables.streams[unit.stream[HOT]].fired else unit.duty),
+                )
     budget = tables.lines[number]
-    head = head_taken(budget, drop, flow)
+    head = head_taken(budget, drop, flow, heat)
     capital = pump_capital(budget, head - ROUNDING, flow)
     if capital and flow <= budget.end_of_curve:
         price = tables.terms[0].price_of_head
         capital = min(capital, price * (head - budget.spare))
         if head > budget.with_impeller:
             capital = min(capital, budget.impeller_cost + price * (head - budget.with_impeller))
-    return (
-        pumping_cost(budget, head, flow),
-        capital,
-        BAR * max(0.0, head - ROUNDING - budget.most) + SHORTFALL * max(0.0, flow - budget.most_flow),
-    )
+    violation = BAR * max(0.0, head - ROUNDING - budget.most) + SHORTFALL * max(0.0, flow - budget.most_flow)
+    return flow, head_added(budget, head, capital), capital, violation

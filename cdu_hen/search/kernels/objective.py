@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from cdu_hen.equipment.exchanger import new_unit_cost
+from cdu_hen.equipment.laws import pumping_cost
 from cdu_hen.network.limits import Figure
 from cdu_hen.search.kernels.balance import excess, left_out
 from cdu_hen.search.kernels.edits import stands_in_place, touch
@@ -182,12 +183,15 @@ def _pump(year: Tables, states: State, scratch: Scratch) -> tuple[float, float]:
     """The yearly cost of all the lines, and the capital of the pumps that any period needs."""
     running = capital = 0.0
     for line in range(year.lines.shape[1]):
-        dearest = 0.0
+        dearest = most_added = per_bar = 0.0
         for period in range(len(states.totals)):
-            cost, pump, violation = pump_line(tables_in(year, period), in_period(states, period), scratch.forks, line)
-            running, dearest = running + year.terms[period, 0].weight * cost, max(dearest, pump)
+            tables, weight = tables_in(year, period), year.terms[period, 0].weight
+            flow, added, pump, violation = pump_line(tables, in_period(states, period), scratch.forks, line)
+            budget, dearest, most_added = tables.lines[line], max(dearest, pump), max(most_added, added)
+            running += weight * pumping_cost(budget, 0.0 if budget.booster_cost else added, flow)
+            per_bar += weight * budget.cost_per_bar * flow if budget.booster_cost else 0.0
             states.totals[0, 0].violation += violation
-        capital += dearest
+        running, capital = running + per_bar * most_added, capital + dearest
     return running, capital
 
 
