@@ -22,7 +22,7 @@ from cdu_hen.network.design import Proposal
 from cdu_hen.network.starts import plain_start
 from cdu_hen.optimise.operating_case import STARTS, distinct, extend, share, start
 from cdu_hen.optimise.representatives import MOST_PERIODS, representatives
-from cdu_hen.polish.fitting import fitted
+from cdu_hen.polish.fitting import scaled
 
 log = logging.getLogger(__name__)
 
@@ -143,17 +143,17 @@ class Engines:
         return self._round(archive, self._through_one_period) if self.searches else self.milp_only(archive)
 
     def _through_one_period(self, archive: Archive, deadline: Deadline) -> None:
-        year, latest = archive.year, self.latest or deadline
+        year = archive.year
         ordinary = representatives(year).numbers[0]
         alone = Archive(replace(year.periods[ordinary], weight=1.0, short=False))
         self.with_moves(0.5)._search(alone, deadline.share(ON_ONE_PERIOD), self.cores)
         starts = distinct(alone, 1 if self.search.moves or deadline.remaining < SECONDS_FOR_TWO * len(year) else 2)
         for number, found in enumerate(starts):
             joint = Archive(*year.periods)
-            if first := fitted(year, found.rating, [0] * len(year), deadline if number else latest):
-                time_slice = deadline.share(1 / (len(starts) - number))
-                self.with_moves(0.5)._search(joint, time_slice, self.cores, exploring=False, warmth=GENTLY, start=first)
-                share(joint.by_changes().values(), archive)
+            first, time_slice = scaled(year, found.rating), deadline.share(1 / (len(starts) - number))
+            self.with_moves(0.5)._search(joint, time_slice, self.cores, exploring=False, warmth=GENTLY, start=first)
+            share(joint.by_changes().values(), archive)
+            if joint.best:
                 self.record.stands_for(joint, archive)
         if archive not in self.record.optimised:
             self.with_moves(0.5)._search(archive, deadline, self.cores, exploring=False)

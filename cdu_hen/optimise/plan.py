@@ -36,10 +36,10 @@ if TYPE_CHECKING:
     from cdu_hen.optimise.column_loop import ColumnLoop
 
 # Weights of the rounds on a model, beside 1 for a rung of the ladder
-SEARCHING, LEAST_SEARCHES, MOST_SEARCHES, WITHOUT_CAPITAL = 2.0, 2, 20, 0.4
-SECONDS_A_SEARCH = 7.5  # of one core for each period, with its part of the other rounds
+SEARCHING, LEAST_SEARCHES, MOST_SEARCHES, WITHOUT_CAPITAL = 2.0, 2, 30, 0.4
+SECONDS_A_SEARCH = 7.5  # of one core, with its part of the other rounds
 MOVES_A_SEARCH = 600_000  # likewise, where they are counted
-LONGER_WITH_PERIODS = 2.0
+LONGER_WITH_PERIODS = 1.5
 MILP_WITH_PERIODS = 5  # times its least seconds, since its network has to be fitted to them all
 MILP_WEIGHT = 0.2  # of the others together
 LAST_ROUND = 0.14  # of the time
@@ -108,6 +108,26 @@ def find_networks(
     )
 
 
+def find_one_network(
+    today: OperatingCase, plant: Proposal | None, loop: ColumnLoop | None, engines: Engines
+) -> Solution | None:
+    """For a side study, which has little time and wants nothing else. None where nothing was optimised."""
+    start(today.archive, plant, engines.deadline.share(0.1))
+    rounds = Rounds(today, loop)
+    if rounds.is_modelled:
+        optimiser = Engines.search_only
+        count = 1 + int(min(at_once(engines) * engines.deadline.remaining / SECONDS_A_SEARCH, MOST_SEARCHES))
+        tasks = [Task(1.0, "", partial(rounds.run, optimiser=optimiser))] * count
+        for number, task in enumerate(tasks):
+            task.work(engines.part(1 / (count - number)))
+    else:
+        rounds.run(engines, Engines.optimise)
+    leader = rounds.leader()
+    best = leader.archive.best
+    optimised = best and (best.source not in STARTS or leader.archive in engines.record.optimised)
+    return presentable(leader.solution(best)) if best and optimised else None
+
+
 def no_network(faults: Sequence[str]) -> NoSolutionError:
     nearest = f" The nearest fell short like this: {'; '.join(faults[:3])}." if faults else ""
     return NoSolutionError(
@@ -128,15 +148,13 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     with_last = not may_be_short or LAST_ROUND * engines.deadline.remaining > LAST_SECONDS * periods
     first = engines.part(1 - LAST_ROUND * with_last)
     # Exploring through one period takes longer, and leaves more to refine.
-    several, optimisers = periods > 1, rounds.optimisers
-    search = Task(
-        SEARCHING * (LONGER_WITH_PERIODS if several else 1), step, partial(rounds.run, optimiser=optimisers.afresh)
-    )
+    longer, optimisers = LONGER_WITH_PERIODS if periods > 1 else 1.0, rounds.optimisers
+    search = Task(SEARCHING * longer, step, partial(rounds.run, optimiser=optimisers.afresh))
     refine = Task(SEARCHING, step, partial(rounds.run, optimiser=optimisers.refining))
     if engines.searches:
         seconds = at_once(engines) * first.deadline.remaining
         count = seconds / SECONDS_A_SEARCH if (moves := first.search.moves) is None else moves / MOVES_A_SEARCH
-        count = round(min(max(count / periods, LEAST_SEARCHES), MOST_SEARCHES))
+        count = round(min(max(count / longer, LEAST_SEARCHES), MOST_SEARCHES))
         searches = [refine if number % 5 == 4 or number == count - 1 else search for number in range(count)]
         others = [*others, *(climbing(rounds, rungs) if rungs else ())]
         milp_seconds = MILP_LEAST_SECONDS * (MILP_WITH_PERIODS if may_be_short else 1)

@@ -30,13 +30,17 @@ ODDS = {
 LOOK_WINDOW = 5.0  # typical units' costs
 # Hardware in cheap forms has steps in its costs, and many limits. Structure then counts for more than fine duties.
 ODDS_WITH_HARDWARE = ODDS | {Move.ADD: 40, Move.SHIFT: 8, Move.CHANGE_SPLIT: 3}
-ODDS_WITH_OPTIONS = ODDS_WITH_HARDWARE | {Move.ADD: 20, Move.SLIDE: 18, Move.SWAP: 30, Move.HARDWARE: 12}
+ODDS_WITH_OPTIONS = ODDS_WITH_HARDWARE | {Move.ADD: 32, Move.SLIDE: 10, Move.REMATCH: 28, Move.HARDWARE: 12}
+ODDS_WITH_OPTIONS |= {Move.SHIFT: 3, Move.RERATE: 1, Move.RESIZE: 6}
 ODDS_FOR_ONE_CHANGE = ODDS_WITH_OPTIONS | {Move.ADD: 50, Move.REMOVE: 10, Move.PUMPAROUND: 15}
+ODDS_ON_ONE_STRUCTURE = {Move.SHIFT: 2, Move.CHANGE_SPLIT: 0.5, Move.PUMPAROUND: 4, Move.RERATE: 4, Move.RESIZE: 4}
 REPIPING = ("relocation_cost", "resequence_cost", "split_cost")
 # What lacking area or head costs at first, in the capital of typical shells: for as much area, and for a bar
-PRICE_OF_AREA, PRICE_OF_HEAD = 1.75, 0.6
+PRICE_OF_AREA, PRICE_OF_HEAD = 2.5, 0.6
 WINDOW_WITH_HARDWARE, PENALTY_WITH_HARDWARE = 2.0, 1.5
 LOOK_STEPS = 20
+WINDOW_WITH_STEPS, RERATINGS = 2.5, 3
+FIRST_RERATINGS, FITTING_MOVES, FITTING_TEMPERATURE = 20, 1000, 0.002  # the moves are for each period
 MOST_GAIN = 1.5  # typical units' costs, of one move
 # The price of a kelvin of violation, in typical units' costs. It rises while the chain keeps breaking rules.
 LEAST_PENALTY, MOST_PENALTY = 0.3, 1e4
@@ -49,11 +53,13 @@ class Chain:
         self.year, self.tables = year, tables._replace(terms=tables.terms.copy(), limits=tables.limits.copy())
         self._stated_terms, self._firmness = tables.terms, math.inf
         self.states = states_of(year, start)
-        self._window = WINDOW_WITH_HARDWARE if year.typical.fit else LOOK_WINDOW
+        self._window, self._reratings = WINDOW_WITH_HARDWARE if year.typical.fit else LOOK_WINDOW, 0
+        if has_steps(year.typical):
+            self._window, self._reratings = WINDOW_WITH_STEPS, RERATINGS
         self.penalty = self._least_penalty = PENALTY_WITH_HARDWARE if year.typical.fit else LEAST_PENALTY
         self._layers, self._scratch = layers_for(self.states), scratch_for(year.typical, self.states)
         self._cost = float(tables.terms[0, 0].typical_cost)
-        self._odds = _odds(year.periods[0])
+        self._odds = _usable(year.periods[0], _odds(year.periods[0]))
 
     @property
     def totals(self) -> Record:
@@ -67,10 +73,18 @@ class Chain:
         """Try so many moves. The temperature is a share of a typical unit's yearly cost."""
         cost, sizes = self._cost, (0, len(self.year.typical.streams))
         money = temperature * cost, self.penalty * cost, self._window * cost, MOST_GAIN * cost
-        schedule = AnnealingSchedule(*money, LOOK_STEPS, self._odds, *sizes)
+        schedule = AnnealingSchedule(*money, LOOK_STEPS, self._reratings, self._odds, *sizes)
         feasible = anneal(self.tables, self.states, self._layers, self._scratch, schedule, moves, seed)
         step = PENALTY_STEP if feasible < FEASIBLE_SHARE else 1 / PENALTY_STEP
         self.penalty = min(max(self.penalty * step, self._least_penalty), MOST_PENALTY)
+
+    def fit_duties(self, seed: int) -> None:
+        """And sizes, to a structure with hardware in cheap forms. Its broken rules would else drive it apart."""
+        odds, periods = self._odds, len(self.year)
+        for own, moves in (({Move.RERATE: 1}, FIRST_RERATINGS), (ODDS_ON_ONE_STRUCTURE, FITTING_MOVES)):
+            self._odds = _usable(self.year.periods[0], own)
+            self.quench(moves * periods, FITTING_TEMPERATURE, seed)
+        self._odds = odds
 
     def price_steps(self, firmness: float) -> None:
         """Let units lack area, and pumps head, at this many times the first price; infinity forbids it again.
@@ -114,15 +128,18 @@ def has_steps(problem: Problem) -> bool:
     return bool(problem.fit and priced and any(unit.options for unit in problem.existing.values()))
 
 
-def _odds(problem: Problem) -> np.ndarray:
+def _odds(problem: Problem) -> Mapping[Move, float]:
+    if has_steps(problem):
+        return ODDS_FOR_ONE_CHANGE if problem.retrofit.max_changes == 1 else ODDS_WITH_OPTIONS
+    return ODDS_WITH_HARDWARE if problem.fit else ODDS
+
+
+def _usable(problem: Problem, odds: Mapping[Move, float]) -> np.ndarray:
     useless = {
         Move.HARDWARE: not problem.existing,
         Move.PUMPAROUND: not (problem.pumparounds and problem.pumparounds.circuits),
     }
-    usual = ODDS_WITH_HARDWARE if problem.fit else ODDS
-    if has_steps(problem):
-        usual = ODDS_FOR_ONE_CHANGE if problem.retrofit.max_changes == 1 else ODDS_WITH_OPTIONS
-    return cumulative({move: odds for move, odds in usual.items() if not useless.get(move)})
+    return cumulative({move: own for move, own in odds.items() if not useless.get(move)})
 
 
 def cumulative(odds: Mapping[Move, float]) -> np.ndarray:

@@ -28,7 +28,7 @@ SOURCE = "search"
 # Temperatures are shares of a typical unit's yearly cost.
 EXPLORING = (0.14, 0.24)  # the range in which a cycle starts that forgets its start
 REFINING = (0.08, 0.18)  # and one that keeps most of it
-WITH_HARDWARE, WITH_STEPS = 0.6, 0.42  # times either
+WITH_HARDWARE = 0.6  # times either
 # The structure changes only while it is warm, so a cycle cools slowly for most of its length, and then quickly.
 WARM_SHARE, WARM_COOLING = 0.82, 0.6
 COLDEST = 0.003
@@ -84,7 +84,7 @@ class Annealer:
         pools = len(self.year) == 1 and separable(self.problem)
         self._pool = Pool(self.problem, self.tables.terms[0, 0].typical_cost) if pools else None
         self.has_steps = has_steps(self.problem) and not self.problem.unit_penalty
-        self._warmth = warmth * (WITH_STEPS if self.has_steps else WITH_HARDWARE if self.problem.fit else 1.0)
+        self._warmth = warmth * (WITH_HARDWARE if self.problem.fit else 1.0)
         self._start = start
         self.runners_up = RunnersUp(archive)
         self._unit_target = fewest_units.target(self.year) if self.problem.unit_penalty else math.inf
@@ -131,6 +131,10 @@ class Annealer:
         started, made, progress = time.monotonic(), 0, 0.0
         longest = min(POOLING_STAGE if pricing else LONGEST_STAGE, math.ceil(cycle.moves / STAGES))
         stage = min(longest, FIRST_STAGE)
+        if cycle.start is self._start and self.problem.fit:
+            if self.has_steps:
+                _ease(chain, 0.0)
+            chain.fit_duties(chance.getrandbits(31))
         while progress < 1 and not deadline.passed:
             if self.has_steps:
                 _ease(chain, progress)

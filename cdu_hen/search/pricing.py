@@ -86,7 +86,7 @@ class PricingProblem:
         sizes = max(1, size - MOST_LEAVING), size + MOST_JOINING  # no move leads on from an empty sub-network
         for count, heat in ((WALK, WARM), (QUENCH, COLD)):
             money = heat * cost, LEAST_PENALTY * cost, LOOK_WINDOW * cost, MOST_GAIN * cost
-            schedule = AnnealingSchedule(*money, LOOK_STEPS, self._odds, *sizes)
+            schedule = AnnealingSchedule(*money, LOOK_STEPS, 0, self._odds, *sizes)
             anneal(self._tables, self._state, layers, self._scratch, schedule, count, chance.getrandbits(31))
         reduced = layers.totals["objective"][:, 0, 0] - self._problem.fixed_costs
         costs = (reduced + layers.totals["dual"][:, 0, 0]).tolist()

@@ -140,6 +140,8 @@ UNIT = _record(
     violation=float,
     rise=float,  # K, of its hot stream's draw
     drop=(float, 2),  # bar
+    needed_area=np.float32,  # of an existing unit, up to what it has
+    spare_area=np.float32,  # the log of what it has over what it needs, as its duty would feel it
     installed=bool,  # in a period in which it is bypassed, its duty is 0
     stale=bool,  # to be sized again
     held=bool,  # to its option, while it is next sized
@@ -209,7 +211,19 @@ FORK = _record(  # a branch; the first of a split also holds the sums over the s
     drop_before=float,  # bar; these two are by the depth of the split
     drop_after=float,
 )
+SIZE = _record(area=float, option=np.int64, column=np.int64)  # that a unit is to keep, and its place in a programme
+VARIABLE = _record(number=np.int64, least=float, most=float, cost=float, value=float)
 MOVER = _record(moved_at=np.int64, swaps=np.int64, pivot=np.int64, tried=np.int64)
+
+
+class Programme(NamedTuple):
+    """Working space for the linear programme of one period's duties."""
+
+    sizes: Records  # [slot]
+    utilities: np.ndarray  # [stream]: the heater or cooler that closes its balance, or NONE
+    tableau: np.ndarray  # [row, column]
+    rows: Records
+    columns: Records
 
 
 class Scratch(NamedTuple):
@@ -219,6 +233,7 @@ class Scratch(NamedTuple):
     forks: Records  # [position]
     swaps: np.ndarray  # [swap, 2]
     movers: Records
+    programme: Programme
 
 
 class Move(IntEnum):
@@ -233,6 +248,8 @@ class Move(IntEnum):
     HARDWARE = 8
     PUMPAROUND = 9
     SUBSTITUTE = 10
+    RERATE = 11  # these two change no design, and are made in every period by itself
+    RESIZE = 12
 
 
 class AnnealingSchedule(NamedTuple):
@@ -243,6 +260,7 @@ class AnnealingSchedule(NamedTuple):
     look_window: float  # a structural move that fails by less gets a second look
     most_gain: float  # a move is given up once its broken rules cost more than this could make good
     look_steps: int
+    reratings: int  # of such a move, before its second look
     odds: np.ndarray  # cumulative, by Move
     fewest_served: int  # streams
     most_served: int

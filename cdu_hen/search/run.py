@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 MOVES_PER_STREAM = 80_000  # the length of a full cycle; more cycles pay better than longer ones
 # Where costs have steps, many structures are nearly as good, and short cycles from afresh find the best soonest.
-MOVES_WITH_STEPS, REFINING_WITH_STEPS = 1_800, 4  # times the square of the size; and of so many cycles, one refines
+MOVES_WITH_STEPS, REFINING_WITH_STEPS = 3_000, 3  # times the square of the size; and of so many cycles, one refines
 FREE_CHANGES = 4  # a limit below this on the structural changes makes them shorter still
 FEWEST_CYCLES, POOLED_CYCLES = 2, 4  # for each worker, unless they would be shorter than ...
 SHORTEST_CYCLE = 0.4  # seconds
@@ -163,7 +163,7 @@ class _Campaign:
 
     def _explores(self, number: int) -> bool:
         if self.annealer.has_steps:
-            return self.exploring and number % REFINING_WITH_STEPS != 1
+            return self.exploring and (number + 1) % REFINING_WITH_STEPS != 0
         return self.exploring and number % EXPLORING_EVERY == 0
 
     def _agreed(self) -> bool:

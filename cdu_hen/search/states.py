@@ -12,7 +12,7 @@ from cdu_hen.network.problem import Problem
 from cdu_hen.network.starts import fresh_names
 from cdu_hen.network.year import Year
 from cdu_hen.search import records
-from cdu_hen.search.records import CLOSE, NEXT, NONE, OPEN, Scratch, State, blank
+from cdu_hen.search.records import CLOSE, NEXT, NONE, OPEN, Programme, Scratch, State, blank
 from cdu_hen.search.tables import stream_numbers
 
 UNITS_PER_STREAM = 3  # the most that the search can add to its start, beside ...
@@ -86,11 +86,19 @@ def layers_for(state: State) -> State:
 
 def scratch_for(problem: Problem, state: State) -> Scratch:
     existing = len(problem.existing)
+    slots, streams = state.units.shape[-1] * bool(problem.fit), len(problem.streams)
     return Scratch(
         blank(records.LEG, 2 * records.LONGEST_ROUTE + 1),
         blank(records.FORK, state.steps.shape[-1]),
         np.zeros((existing**2, 2), np.int64),
         blank(records.MOVER, existing + 1),
+        Programme(
+            blank(records.SIZE, slots),
+            np.zeros(streams, np.int64),
+            np.zeros((2 * slots + streams, 2 * slots)),
+            blank(records.VARIABLE, 2 * slots + streams),
+            blank(records.VARIABLE, 2 * slots),
+        ),
     )
 
 

@@ -6,6 +6,7 @@ import contextlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from cdu_hen.deadline import Deadline
 from cdu_hen.errors import NoSolutionError
@@ -16,7 +17,7 @@ from cdu_hen.network.sizing import rate_proposal
 from cdu_hen.network.starts import plain_start
 from cdu_hen.optimise.engines import Engines
 from cdu_hen.optimise.operating_case import OperatingCase, Solution, extend
-from cdu_hen.optimise.plan import Networks, find_networks
+from cdu_hen.optimise.plan import Networks, find_networks, find_one_network
 from cdu_hen.optimise.representatives import MOST_PERIODS, representatives
 from cdu_hen.optimise.schedule import Task
 from cdu_hen.plant.economics import appraise
@@ -28,12 +29,16 @@ from cdu_hen.study.steps import Settings, case_of, problem_of, warned, with_targ
 from cdu_hen.targets.apart import Apart
 from cdu_hen.targets.bound import bound_on
 
-TARGET_SECONDS = 0.8  # kept back from the optimisers, for the targets of each period's final streams
+if TYPE_CHECKING:
+    from cdu_hen.optimise.column_loop import ColumnLoop
+
+TARGET_SECONDS = 0.4  # kept back from the optimisers, for the targets of each period's final streams
 # Shares of the time that is left:
 TRADE_OFF_SHARE = 0.3
 APART_SHARE = 0.4  # for the best network without merging
 ALONE_SHARE, SEEDING_SHARE = 0.14, 0.1  # for each period's own network, and for fitting those to all
-ELSEWHERE_WEIGHT = 3.0  # among the rounds
+ALONE_WEIGHT, ELSEWHERE_WEIGHT = 4.5, 1.5  # among the rounds
+ALONE_PART = ALONE_WEIGHT / (ALONE_WEIGHT + ELSEWHERE_WEIGHT)
 
 
 def with_network(
@@ -50,14 +55,7 @@ def with_network(
         engines = replace(engines, deadline=deadline.shifted(-kept_back))
     notes = _export(builder, result) if case.milp.export else []
     if result.periods:
-        alone = _each_alone(builder, engines)
-        designs: list[Alone | None] = [None] * len(alone)
-
-        def elsewhere(own: Engines) -> None:
-            designs[:] = in_every_period(builder, alone, own.deadline)
-
-        beside = Task(ELSEWHERE_WEIGHT, "Rating each period's own network in the other periods", elsewhere)
-        found = optimised(builder, engines, case.retrofit.ladder, [own for own in alone if own], [beside])
+        found, designs = _for_every_period(builder, engines, case.retrofit.ladder)
         periods = [
             replace(period, result=_finished(own, found.best.in_period(number), deadline), alone=design)
             for number, (period, own, design) in enumerate(zip(result.periods, builder.periods, designs, strict=True))
@@ -101,26 +99,51 @@ def _export(builder: ProblemBuilder, result: Result) -> list[str]:
     return [f"The MILP is of one period, so {written.name} holds it on the periods' mean streams."] * (len(year) > 1)
 
 
+def _cases(builder: ProblemBuilder, deadline: Deadline) -> tuple[OperatingCase, ColumnLoop | None]:
+    """That of today, and where pump-around duties are free, what makes the others."""
+    archive = Archive(*builder.at(builder.simulations).periods, on_best=deadline.improved)
+    today = OperatingCase(archive, builder.simulations)
+    if not any(trade_offs := [own.result.trade_off for own in builder.periods]):
+        return today, None
+    from cdu_hen.optimise.column_loop import ColumnLoop
+
+    return today, ColumnLoop(today, trade_offs, builder.at)
+
+
 def optimised(
     builder: ProblemBuilder, engines: Engines, rungs: int, seeds: Sequence[Solution] = (), beside: Sequence[Task] = ()
 ) -> Networks:
-    archive = Archive(*builder.at(builder.simulations).periods, on_best=engines.deadline.improved)
-    today, loop = OperatingCase(archive, builder.simulations), None
-    if any(trade_offs := [own.result.trade_off for own in builder.periods]):
-        from cdu_hen.optimise.column_loop import ColumnLoop
-
-        loop = ColumnLoop(today, trade_offs, builder.at)
+    today, loop = _cases(builder, engines.deadline)
     seeding = engines.deadline.share(SEEDING_SHARE)
-    # Rounds on hardware find such starts for themselves, and with the pump-arounds free.
-    for seed in seeds if len(archive.year) <= (1 if archive.problem.is_exact else MOST_PERIODS) else ():
-        extend(seed, archive, seeding)
+    for seed in seeds if len(today.archive.year) <= MOST_PERIODS else ():
+        extend(seed, today.archive, seeding)
     alternatives = case_of(builder.periods[0].result).design.alternatives
     return find_networks(today, builder.plant, loop, engines, rungs, alternatives, beside)
 
 
+def _for_every_period(builder: ProblemBuilder, engines: Engines, rungs: int) -> tuple[Networks, list[Alone | None]]:
+    """The common network, and each period's own. Those are its starts, but for rounds on hardware, which find their own."""
+    designs: list[Alone | None] = [None] * len(builder.periods)
+    is_exact = builder.periods[0].stated.is_exact
+    alone = (
+        []
+        if is_exact
+        else _each_alone(builder, replace(engines.part(1.0), deadline=engines.deadline.share(ALONE_SHARE)))
+    )
+
+    def each_in_every_period(own: Engines) -> None:
+        seconds = own.deadline.remaining * (1 - ALONE_PART * is_exact)
+        found = alone or _each_alone(builder, own.part(ALONE_PART))
+        (latest := own.latest or own.deadline).announce("Rating each period's own network in the other periods")
+        designs[:] = in_every_period(builder, found, latest.within(2 * seconds))
+
+    beside = Task(ELSEWHERE_WEIGHT + ALONE_WEIGHT * is_exact, "Each period's own network", each_in_every_period)
+    return optimised(builder, engines, rungs, [own for own in alone if own], [beside]), designs
+
+
 def _each_alone(builder: ProblemBuilder, engines: Engines) -> list[Solution | None]:
     """Each period's own best network. Of many periods, only those that stand for the others get one."""
-    year, deadline = builder.at(builder.simulations), engines.deadline.share(ALONE_SHARE).without_costs()
+    year, deadline = builder.at(builder.simulations), engines.deadline.without_costs()
     numbers = representatives(year).numbers if len(year) > MOST_PERIODS else range(len(year))
     found: list[Solution | None] = [None] * len(year)
     for done, number in enumerate(numbers):
@@ -129,8 +152,11 @@ def _each_alone(builder: ProblemBuilder, engines: Engines) -> list[Solution | No
         alone = ProblemBuilder((replace(own, stated=replace(own.stated, short=False)),))
         time_slice = deadline.share(1 / (len(numbers) - done))
         with contextlib.suppress(NoSolutionError):  # the common network then says what stands in the way
-            networks = optimised(alone, replace(engines, deadline=time_slice, latest=engines.deadline), 0)
-            found[number] = networks.best if networks.optimised else None
+            today, loop = _cases(alone, deadline)
+            latest = (engines.latest or deadline).without_costs()
+            found[number] = find_one_network(
+                today, alone.plant, loop, replace(engines, deadline=time_slice, latest=latest)
+            )
     return found
 
 

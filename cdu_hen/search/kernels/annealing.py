@@ -7,14 +7,15 @@ import random
 
 from cdu_hen.search.kernels import moves, subnetworks
 from cdu_hen.search.kernels.balance import settle
-from cdu_hen.search.kernels.chance import any_unit, below, either_sign, uniform
+from cdu_hen.search.kernels.chance import any_unit, below, either_sign, small_share, uniform
 from cdu_hen.search.kernels.edits import remove_unit
-from cdu_hen.search.kernels.jit import entry_point, inlined
+from cdu_hen.search.kernels.jit import entry_point, inlined, kernel
 from cdu_hen.search.kernels.layers import copy_all, in_period, layer, restore, save, tables_in
 from cdu_hen.search.kernels.objective import evaluate
 from cdu_hen.search.kernels.paths import unit_position
 from cdu_hen.search.kernels.periods import carry_over
 from cdu_hen.search.kernels.pumparounds import redistribute
+from cdu_hen.search.kernels.rerating import keep_sizes, rerate, resize
 from cdu_hen.search.records import (
     ACCEPTED,
     BEST_LAYERS,
@@ -30,6 +31,9 @@ from cdu_hen.search.records import (
 )
 
 TOGETHER = 0.6  # the chance that all periods change their duties as the one that leads a move does
+REACH = 0.5  # share of its duty by which a first rerating may move a unit; each further one goes half as far
+NARROWING, AFTER_RERATING = 0.4, 0.02  # of the look's window: after each rerating, and for the second look
+RERATING_MOVES = 2  # that one counts for
 
 
 @entry_point
@@ -58,12 +62,20 @@ def anneal(
         if several:
             lead, together = below(len(states.totals)), move != Move.PUMPAROUND and uniform() < TOGETHER
             states.totals[lead, 0].keeps_idle = not together
-        made = _make(tables_in(year, lead), in_period(states, lead), scratch, move)
-        if not made or (several and not carry_over(year, states, accepted, ACCEPTED, lead, together, scratch.route)):
+        if move >= Move.RERATE:
+            made = _operate_anew(year, states, accepted, scratch, move, lead)
+        else:
+            made = _make(tables_in(year, lead), in_period(states, lead), scratch, move)
+            made = made and (not several or carry_over(year, states, accepted, ACCEPTED, lead, together, scratch.route))
+        if not made:
             restore(states, accepted, ACCEPTED)
             continue
-        structural = move != Move.SHIFT and move != Move.CHANGE_SPLIT
+        structural = move != Move.SHIFT and move != Move.CHANGE_SPLIT and move != Move.RERATE
         evaluate(year, states, scratch, _most_violation(totals, schedule, bar + structural * schedule.look_window))
+        if structural and schedule.reratings and bar < _score(totals, schedule) < bar + schedule.look_window:
+            if move != Move.RESIZE:
+                keep_sizes(states, accepted, scratch.programme.sizes)
+            tried += _rerated(year, states, scratch, schedule, lead if move == Move.PUMPAROUND else NONE, bar)
         if structural:
             tried += _second_look(year, states, looked_at, scratch, schedule, bar)
         if _score(totals, schedule) <= bar:
@@ -121,6 +133,34 @@ def _make(tables: Tables, state: State, scratch: Scratch, move: int) -> bool:
     return made and (settle(tables, state, scratch.route) or not was_balanced)
 
 
+@kernel
+def _operate_anew(year: Tables, states: State, saved: State, scratch: Scratch, move: int, lead: int) -> bool:
+    """One period at the sizes that the units have, or all with one unit resized."""
+    sizes, state = scratch.programme.sizes, in_period(states, 0)
+    if not state.totals[0].units:
+        return False
+    keep_sizes(states, saved, sizes)
+    if move == Move.RERATE:
+        return rerate(year, states, scratch.programme, lead, REACH * small_share(1.0))
+    slot = any_unit(state)
+    return resize(year.hardware[0], state, slot, sizes[slot]) and rerate(year, states, scratch.programme, NONE, REACH)
+
+
+@kernel
+def _rerated(year: Tables, states: State, scratch: Scratch, schedule: AnnealingSchedule, only: int, bar: float) -> int:
+    """Give a new structure its best duties, for as long as it nears the bar. Returns the moves that it took."""
+    totals, window, reach = states.totals[0, 0], schedule.look_window, REACH
+    for turn in range(1, schedule.reratings + 1):
+        if not rerate(year, states, scratch.programme, only, reach):
+            totals.violation = math.inf
+            break
+        window, reach = NARROWING * window, reach / 2
+        evaluate(year, states, scratch, _most_violation(totals, schedule, bar + window))
+        if not bar < _score(totals, schedule) < bar + window:
+            return turn * RERATING_MOVES
+    return schedule.reratings * RERATING_MOVES
+
+
 @inlined
 def _second_look(
     year: Tables, states: State, looked_at: State, scratch: Scratch, schedule: AnnealingSchedule, bar: float
@@ -132,7 +172,8 @@ def _second_look(
     totals, count = states.totals[0, 0], len(states.totals)
     score, most_steps, together = _score(totals, schedule), schedule.look_steps * count, True
     steps = lead = 0
-    while bar < score < bar + schedule.look_window * (1 - steps / most_steps) ** 2 and totals.units:
+    window = schedule.look_window * (AFTER_RERATING if schedule.reratings else 1.0)
+    while bar < score < bar + window * (1 - steps / most_steps) ** 2 and totals.units:
         if steps == 0:
             save(states, looked_at, LOOKED_AT)
         steps += 1

@@ -84,3 +84,14 @@ def user_of(state: State, hardware: int) -> int:
         if state.units[slot].installed and state.units[slot].hardware == hardware:
             return slot
     return NONE
+
+
+@inlined
+def is_same(unit: Record, state: State, slot: int) -> bool:
+    """Whether the state has this very unit in the slot, on whatever streams."""
+    return slot < state.totals[0].slots and state.units[slot].installed and state.units[slot].serial == unit.serial
+
+
+@inlined
+def on_same_streams(unit: Record, other: Record) -> bool:
+    return unit.stream[HOT] == other.stream[HOT] and unit.stream[COLD] == other.stream[COLD]

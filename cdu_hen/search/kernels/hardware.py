@@ -37,6 +37,8 @@ from cdu_hen.search.records import CLOSE, COLD, HOT, NEXT, OPEN, Record, Records
 SHORTFALL = 10.0  # K of broken approach that weigh as much as lacking a unit's whole area, or its whole flow
 BAR = 3.0  # K for each bar that a line loses beyond its limit
 MOST_LACK = 0.3  # share of the area that it needs, which a unit may lack at a price
+KEPT_SPARE = 1e-3  # share of its area that a rerating leaves unused
+FALL_OF_FT = 2.5  # times 1 / Ft - 1: the area that a lower Ft takes, beside what a higher duty does
 ENOUGH = 1e-6  # relative
 ROUNDING = 1e-4  # bar
 
@@ -85,7 +87,7 @@ def equip(tables: Tables, unit: Record, conductance: float, film_area: float, en
         area = unit.duty * installed_area_per_kw(
             conductance, film_area, option.u, option.fouling, relocated and option.measured, scale
         )
-        cost, bought, shell_cost, most = option.cost, option.added_area, 0.0, option.area
+        cost, bought, shell_cost, most, ft = option.cost, option.added_area, 0.0, option.area, 1.0
         if option.grows:
             shell_area, most = tables.technologies[existing.technology].max_shell_area, most + existing.most_growth
             _, area, shells, ft = enlarged(
@@ -100,6 +102,7 @@ def equip(tables: Tables, unit: Record, conductance: float, film_area: float, en
             if not option.correction and option.shells != ft_shells:
                 ft_shells = option.shells
                 multipass_ft = multipass_factor(ends[0], ends[1], ends[2], ends[3], ft_shells)
+            ft = 1.0 if option.correction else multipass_ft
             area /= option.correction if option.correction else multipass_ft
         excess = 1.0 if area == math.inf else _beyond(1 - most / area)
         if 0 < excess < MOST_LACK and terms.price_of_area < math.inf:
@@ -108,6 +111,8 @@ def equip(tables: Tables, unit: Record, conductance: float, film_area: float, en
         if number == first or excess < least_excess or (excess == least_excess and cost < least_cost):
             least_excess, least_cost = excess, cost
             unit.option, unit.bought_area, unit.shell_cost = number, bought, shell_cost
+            unit.needed_area = min(area, most)
+            unit.spare_area = _spare(option.area + (bought if option.grows else 0.0), area, ft)
     unit.capital += least_cost
     unit.violation += SHORTFALL * least_excess
     option = tables.options[unit.option]
@@ -115,6 +120,13 @@ def equip(tables: Tables, unit: Record, conductance: float, film_area: float, en
     for side in (HOT, COLD):
         law = tables.side_laws[unit.option, unit.stream[side]]
         unit.drop[side] = longer * pressure_drop(law, flows[side], t_hot if side == HOT else t_cold)
+
+
+@inlined
+def _spare(area: float, needed: float, ft: float) -> float:
+    if area == math.inf or needed == math.inf or ft == 0:
+        return 0.0 if area == math.inf else -MOST_LACK
+    return (2 * (area - needed) / (area + needed) - KEPT_SPARE) / (1 + FALL_OF_FT * (1 / ft - 1))
 
 
 @inlined

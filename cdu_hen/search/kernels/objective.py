@@ -156,15 +156,15 @@ def _agree_on_options(year: Tables, states: State) -> bool:
         for option in range(existing.first_option, existing.first_option + existing.options):
             if least[0] == 0 and least[1] <= year.options[0, option].cost:
                 break
-            rank = _with_option(year, states, slot, option)
+            rank = with_option(year, states, slot, option)
             if rank < least:
                 best, least = option, rank
-        _with_option(year, states, slot, best)
+        with_option(year, states, slot, best)
     return changed
 
 
 @kernel
-def _with_option(year: Tables, states: State, slot: int, option: int) -> tuple[float, float]:
+def with_option(year: Tables, states: State, slot: int, option: int) -> tuple[float, float]:
     """Size a unit so in every period. Returns its violation, and its capital apart from moving it."""
     violation = capital = 0.0
     for period in range(len(states.totals)):

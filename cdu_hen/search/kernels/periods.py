@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from cdu_hen.network.design import IDLE_DUTY
 from cdu_hen.search.kernels.balance import settle
-from cdu_hen.search.kernels.edits import add_duty, remove_unit, touch
+from cdu_hen.search.kernels.edits import add_duty, is_same, on_same_streams, remove_unit, touch
 from cdu_hen.search.kernels.jit import inlined, kernel
 from cdu_hen.search.kernels.layers import in_period, tables_in
-from cdu_hen.search.records import COLD, HOT, Record, Records, State, Tables
+from cdu_hen.search.records import COLD, HOT, Records, State, Tables
 
 LARGEST_SCALE = 5.0
 
@@ -39,25 +39,14 @@ def carry_over(
 
 
 @inlined
-def _is_same(unit: Record, state: State, slot: int) -> bool:
-    """Whether the state has this very unit in the slot, on whatever streams."""
-    return slot < state.totals[0].slots and state.units[slot].installed and state.units[slot].serial == unit.serial
-
-
-@inlined
-def _on_same_streams(unit: Record, other: Record) -> bool:
-    return unit.stream[HOT] == other.stream[HOT] and unit.stream[COLD] == other.stream[COLD]
-
-
-@inlined
 def _scale(after: State, before: State, state: State) -> float:
     """This period's duty over the lead's, in the unit that was removed, else rematched, else raised."""
     scale, rank = 1.0, 0
     for slot in range(before.totals[0].slots):
         old, new = before.units[slot], after.units[slot]
         if old.installed and old.duty > 0:
-            own = 3 if not _is_same(old, after, slot) else 1 if new.duty > old.duty else 0
-            own = 2 if own < 3 and not _on_same_streams(old, new) else own
+            own = 3 if not is_same(old, after, slot) else 1 if new.duty > old.duty else 0
+            own = 2 if own < 3 and not on_same_streams(old, new) else own
             if own > rank:
                 scale, rank = state.units[slot].duty / old.duty, own
     return scale if rank > 1 else min(scale, LARGEST_SCALE)
@@ -69,8 +58,8 @@ def _take_design(source: State, state: State, level: int) -> None:
     totals = state.totals[0]
     for slot in range(source.totals[0].slots):
         unit, own = source.units[slot], state.units[slot]
-        had, kept = slot < totals.slots and own.installed, unit.installed and _is_same(unit, state, slot)
-        if kept and own.hardware == unit.hardware and _on_same_streams(own, unit):
+        had, kept = slot < totals.slots and own.installed, unit.installed and is_same(unit, state, slot)
+        if kept and own.hardware == unit.hardware and on_same_streams(own, unit):
             continue
         if had:
             add_duty(state.streams, own, 0.0)
@@ -102,7 +91,7 @@ def _same_path(one: State, other: State, stream: int) -> bool:
 def _take_changes(after: State, before: State, state: State, level: int, scale: float) -> None:
     for slot in range(after.totals[0].slots if scale else 0):
         unit = after.units[slot]
-        change = unit.duty - (before.units[slot].duty if _is_same(unit, before, slot) else 0.0)
+        change = unit.duty - (before.units[slot].duty if is_same(unit, before, slot) else 0.0)
         if unit.installed and change != 0:
             own = state.units[slot]
             emptied = own.duty + scale * change <= IDLE_DUTY + 1e-9 * own.duty

@@ -39,7 +39,7 @@ def temperature_at(segments: Records, q: float) -> float:
 @inlined
 def size(tables: Tables, unit: Record, most_violation: float) -> None:
     """It is left unsized where its approach alone passes `most_violation`."""
-    unit.stale, unit.shell_cost = False, 0.0
+    unit.stale, unit.shell_cost, unit.spare_area, unit.needed_area = False, 0.0, 0.0, math.inf
     unit.drop[HOT] = unit.drop[COLD] = 0.0
     if not unit.held:
         unit.option = NONE
@@ -58,7 +58,7 @@ def size(tables: Tables, unit: Record, most_violation: float) -> None:
     if not tables.pairs[hot, cold].allowed:
         unit.violation += BREACH
     elif len(tables.zones) and not (tables.streams[hot].utility or tables.streams[cold].utility):
-        unit.violation += _outside_zones(tables.zones, unit, _ends(tables, unit))
+        unit.violation += _outside_zones(tables.zones, unit, ends_of(tables, unit))
     if unit.hardware == NONE:
         _buy(tables, unit, area)
         return
@@ -70,7 +70,7 @@ def size(tables: Tables, unit: Record, most_violation: float) -> None:
         if existing.stays_put or not tables.serves[hot, cold, existing.technology]:
             unit.violation += BREACH
     if existing.options:
-        equip(tables, unit, conductance, area, _ends(tables, unit))
+        equip(tables, unit, conductance, area, ends_of(tables, unit))
     else:
         area = installed_area_per_kw(conductance, area, existing.u, existing.fouling, relocated)
         _reuse(tables, unit, existing, unit.duty * area)
@@ -83,7 +83,7 @@ def _lift(tables: Tables, unit: Record) -> tuple[float, float]:
 
 
 @kernel
-def _ends(tables: Tables, unit: Record) -> Ends:
+def ends_of(tables: Tables, unit: Record) -> Ends:
     hot, cold, lift = tables.segments[unit.stream[HOT]], tables.segments[unit.stream[COLD]], _lift(tables, unit)
     return (
         lifted(temperature_at(hot, unit.q_in[HOT]), lift),
@@ -113,7 +113,7 @@ def _buy(tables: Tables, unit: Record, film_area: float) -> None:
     unit.capital, counter_current_area = math.inf, unit.duty * film_area
     designed = len(tables.pair_laws) > 0 and tables.pair_laws[hot, cold].area_factor > 0
     if designed:
-        buy_shells(tables, unit, film_area, _ends(tables, unit))
+        buy_shells(tables, unit, film_area, ends_of(tables, unit))
     for number in range(0 if designed else len(tables.technologies)):
         if tables.serves[hot, cold, number]:
             offer = tables.technologies[number]
@@ -132,7 +132,7 @@ def _buy(tables: Tables, unit: Record, film_area: float) -> None:
 @inlined
 def _reuse(tables: Tables, unit: Record, existing: Record, counter_current_area: float) -> None:
     terms = tables.terms[0]
-    ends = (0.0, 0.0, 0.0, 0.0) if existing.correction else _ends(tables, unit)
+    ends = (0.0, 0.0, 0.0, 0.0) if existing.correction else ends_of(tables, unit)
     shell_area = tables.technologies[existing.technology].max_shell_area
     _, area, shells, factor = enlarged(
         counter_current_area, existing.area, existing.shells, existing.correction, ends, terms.max_retube, shell_area
