@@ -20,9 +20,8 @@ from cdu_hen.milp.solve import MilpReport, run_milp
 from cdu_hen.network.archive import Archive
 from cdu_hen.network.design import Proposal
 from cdu_hen.network.starts import plain_start
-from cdu_hen.optimise.operating_case import STARTS, distinct, extend, share, start
+from cdu_hen.optimise.operating_case import STARTS, extend, start
 from cdu_hen.optimise.representatives import MOST_PERIODS, representatives
-from cdu_hen.polish.fitting import scaled
 
 log = logging.getLogger(__name__)
 
@@ -37,9 +36,7 @@ MILP_SECONDS_PER_STREAM = 0.5  # in a shorter round it would find none, and is l
 UNTIMED_MOVES = 500_000  # what other steps go by where only the MILP's effort is counted
 COUNTED_MILP_EFFORT = 4  # subproblems, where the search is counted in moves and the case gives the MILP no count
 # Of a round's time, for a simpler problem that stands in; the rest makes its networks those of the real one.
-ON_COMPOSITES, ON_FEWER_PERIODS, ON_THE_MEAN, ON_ONE_PERIOD = 0.45, 0.6, 0.45, 0.5
-SECONDS_FOR_TWO = 1.2  # for each period: with so long, two of one period's networks are carried to all
-GENTLY = 0.3  # of the usual temperatures, for a structure that is to be kept
+ON_COMPOSITES, ON_FEWER_PERIODS, ON_THE_MEAN = 0.45, 0.6, 0.45
 CARRIED, PIPED = 4, 12  # of its best networks: to all periods, and to mixing groups
 MOVES_PER_REPIPING, MOVES_PER_BUILD = 5_000, 100_000  # where the effort is counted
 MOST_HIDDEN, LEFT_FOR_SEARCH = 32.0, 18.0  # seconds of the first compiling that the MILP fills; and after them
@@ -127,36 +124,11 @@ class Engines:
         options = self._counted_milp if self.searches and self.search.moves else self.milp
         return self._round(archive, lambda own, deadline: self._milp(own, deadline, options, self.cores, self.latest))
 
-    def search_only(self, archive: Archive, *, exploring: bool = True, warmth: float = 1.0) -> MilpReport | None:
+    def search_only(self, archive: Archive, *, exploring: bool = True) -> MilpReport | None:
         """The MILP stands in where the search is not wanted, or has failed."""
         if not self.searches:
             return self.milp_only(archive)
-        return self._round(
-            archive, lambda own, deadline: self._search(own, deadline, self.cores, exploring=exploring, warmth=warmth)
-        )
-
-    def through_one_period(self, archive: Archive) -> MilpReport | None:
-        """The search of the most ordinary period, whose best networks are then fitted to all, and refined on all.
-
-        With hardware, annealing several periods from afresh is too slow to find a good structure.
-        """
-        return self._round(archive, self._through_one_period) if self.searches else self.milp_only(archive)
-
-    def _through_one_period(self, archive: Archive, deadline: Deadline) -> None:
-        year = archive.year
-        ordinary = representatives(year).numbers[0]
-        alone = Archive(replace(year.periods[ordinary], weight=1.0, short=False))
-        self.with_moves(0.5)._search(alone, deadline.share(ON_ONE_PERIOD), self.cores)
-        starts = distinct(alone, 1 if self.search.moves or deadline.remaining < SECONDS_FOR_TWO * len(year) else 2)
-        for number, found in enumerate(starts):
-            joint = Archive(*year.periods)
-            first, time_slice = scaled(year, found.rating), deadline.share(1 / (len(starts) - number))
-            self.with_moves(0.5)._search(joint, time_slice, self.cores, exploring=False, warmth=GENTLY, start=first)
-            share(joint.by_changes().values(), archive)
-            if joint.best:
-                self.record.stands_for(joint, archive)
-        if archive not in self.record.optimised:
-            self.with_moves(0.5)._search(archive, deadline, self.cores, exploring=False)
+        return self._round(archive, lambda own, deadline: self._search(own, deadline, self.cores, exploring=exploring))
 
     @property
     def _counted_milp(self) -> MilpTable:
@@ -261,14 +233,14 @@ class Engines:
             self.record.optimised.add(archive)
         return report
 
-    def _search(self, archive: Archive, deadline: Deadline, workers: int, **manner: Any) -> None:
-        """`manner` is as for `run_search`."""
-
+    def _search(self, archive: Archive, deadline: Deadline, workers: int, *, exploring: bool = True) -> None:
         def search() -> int:
             from cdu_hen.search.run import run_search
 
             seed = self._next_seed()
-            return run_search(archive, deadline, self.search, seed=seed, workers=max(workers, 1), **manner).moves
+            return run_search(
+                archive, deadline, self.search, seed=seed, workers=max(workers, 1), exploring=exploring
+            ).moves
 
         if not deadline.passed and (moves := self._guarded(SEARCH, search)):
             self.record.moves += moves

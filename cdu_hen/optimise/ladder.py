@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cdu_hen.optimise.engines import Engines
 from cdu_hen.optimise.operating_case import OperatingCase, Solution
 from cdu_hen.optimise.rounds import Rounds
 from cdu_hen.optimise.schedule import Task
@@ -23,7 +24,7 @@ def climbing(rounds: Rounds, rungs: int) -> list[Task]:
 
     def rung(changes: int) -> Task:
         step = f"Ladder: the best project with at most {changes} structural change{'s' * (changes != 1)}"
-        return Task(1.0, step, lambda engines: rounds.run(engines, rounds.optimisers.onwards, {"max_changes": changes}))
+        return Task(1.0, step, lambda engines: rounds.run(engines, Engines.search_only, {"max_changes": changes}))
 
     return [rung(changes) for changes in range(rungs + 1)]
 

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 SEARCHING, LEAST_SEARCHES, MOST_SEARCHES, WITHOUT_CAPITAL = 2.0, 2, 30, 0.4
 SECONDS_A_SEARCH = 7.5  # of one core, with its part of the other rounds
 MOVES_A_SEARCH = 600_000  # likewise, where they are counted
-LONGER_WITH_PERIODS = 1.5
+LONGER_WITH_PERIODS = 2.0
 MILP_WITH_PERIODS = 5  # times its least seconds, since its network has to be fitted to them all
 MILP_WEIGHT = 0.2  # of the others together
 LAST_ROUND = 0.14  # of the time
@@ -115,11 +115,9 @@ def find_one_network(
     start(today.archive, plant, engines.deadline.share(0.1))
     rounds = Rounds(today, loop)
     if rounds.is_modelled:
-        optimiser = Engines.search_only
-        count = 1 + int(min(at_once(engines) * engines.deadline.remaining / SECONDS_A_SEARCH, MOST_SEARCHES))
-        tasks = [Task(1.0, "", partial(rounds.run, optimiser=optimiser))] * count
-        for number, task in enumerate(tasks):
-            task.work(engines.part(1 / (count - number)))
+        count = 1 + int(min(engines.deadline.remaining / SECONDS_A_SEARCH, LEAST_SEARCHES))
+        for left in range(count, 0, -1):
+            rounds.run(engines.part(1 / left), Engines.search_only)
     else:
         rounds.run(engines, Engines.optimise)
     leader = rounds.leader()
@@ -147,15 +145,15 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     may_be_short = periods > 1 and not (engines.search.moves if engines.searches else engines.milp.effort)
     with_last = not may_be_short or LAST_ROUND * engines.deadline.remaining > LAST_SECONDS * periods
     first = engines.part(1 - LAST_ROUND * with_last)
-    # Exploring through one period takes longer, and leaves more to refine.
-    longer, optimisers = LONGER_WITH_PERIODS if periods > 1 else 1.0, rounds.optimisers
-    search = Task(SEARCHING * longer, step, partial(rounds.run, optimiser=optimisers.afresh))
-    refine = Task(SEARCHING, step, partial(rounds.run, optimiser=optimisers.refining))
+    longer = LONGER_WITH_PERIODS if periods > 1 else 1.0  # since building takes longer
+    search = Task(SEARCHING * longer, step, partial(rounds.run, optimiser=Engines.search_only))
+    refining = partial(Engines.search_only, exploring=periods == 1)
+    refine = Task(SEARCHING, step, partial(rounds.run, optimiser=refining))
     if engines.searches:
         seconds = at_once(engines) * first.deadline.remaining
         count = seconds / SECONDS_A_SEARCH if (moves := first.search.moves) is None else moves / MOVES_A_SEARCH
         count = round(min(max(count / longer, LEAST_SEARCHES), MOST_SEARCHES))
-        searches = [refine if number % 5 == 4 or number == count - 1 else search for number in range(count)]
+        searches = [*[search] * (count - 1), refine]
         others = [*others, *(climbing(rounds, rungs) if rungs else ())]
         milp_seconds = MILP_LEAST_SECONDS * (MILP_WITH_PERIODS if may_be_short else 1)
         if MILP_WEIGHT * seconds > milp_seconds and not rounds.has_milp_network:
@@ -165,7 +163,7 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     else:
         tasks = [*others, *_milp_starts(rounds, first, step), *[refine] * max(at_once(engines), 2)]
     carry_out(tasks, first)
-    last = partial(rounds.run, optimiser=optimisers.refining, holding=True, alternatives=True)
+    last = partial(rounds.run, optimiser=refining, holding=True, alternatives=True)
     if with_last:
         carry_out([Task(1.0, "Looking for alternatives", last)] * at_once(engines), engines.with_moves(LAST_ROUND))
 

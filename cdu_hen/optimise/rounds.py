@@ -11,8 +11,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from cdu_hen.deadline import Deadline
 from cdu_hen.milp.solve import MilpReport
@@ -24,7 +23,7 @@ from cdu_hen.network.rating import Rating
 from cdu_hen.network.sizing import rate_proposal
 from cdu_hen.network.starts import plain_start
 from cdu_hen.network.year import Year
-from cdu_hen.optimise.engines import GENTLY, MILP, Engines
+from cdu_hen.optimise.engines import MILP, Engines
 from cdu_hen.optimise.operating_case import STARTS, Limits, OperatingCase, distinct, limited, meets, share
 from cdu_hen.polish.building import built
 from cdu_hen.polish.fitting import with_trim
@@ -43,12 +42,6 @@ BUILDING_SECONDS = 1.1  # for each period; a long round needs no more
 NO_GAIN = 3e-4  # of the objective: an estimate that gains less on the same matches is not built again
 NO_GAIN_BY_PERIODS = NO_GAIN, 2e-3  # likewise, on an estimate that was built: with one period, and with several
 NEAR = 0.0015  # of the objective: an estimate this much above the best may yet be below it, once it is designed
-
-
-class Optimisers(NamedTuple):
-    afresh: Optimiser  # for a new structure
-    onwards: Optimiser  # for more changes to a known one
-    refining: Optimiser
 
 
 @dataclass
@@ -71,13 +64,6 @@ class Rounds:
     def is_modelled(self) -> bool:
         """Or else the optimisers work on the problem itself."""
         return self.loop is not None or self.today.archive.problem.is_exact
-
-    @property
-    def optimisers(self) -> Optimisers:
-        if len(self.today.archive.year) > 1 and self.today.archive.problem.is_exact:
-            from_the_best = partial(Engines.search_only, exploring=False)
-            return Optimisers(Engines.through_one_period, from_the_best, partial(from_the_best, warmth=GENTLY))
-        return Optimisers(Engines.search_only, Engines.search_only, Engines.search_only)
 
     @property
     def has_milp_network(self) -> bool:
@@ -164,7 +150,7 @@ class Rounds:
             tried = self._tried.get(_key(estimate, limits), math.inf)
             is_new = estimate.objective + NO_GAIN_BY_PERIODS[len(model.year) > 1] * abs(estimate.objective) < tried
             wanted = alternatives and case.archive.with_matches(estimate.rating.network.matches) is None
-            if owed or wanted or (is_new and estimate.objective < best + NEAR * abs(best)):
+            if owed or wanted or (is_new and estimate.objective < best + NEAR / len(model.year) ** 2 * abs(best)):
                 yield estimate
 
     def _build(

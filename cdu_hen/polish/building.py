@@ -33,7 +33,7 @@ SETTLED = 2e-4  # of the objective, between two fits
 DEARER = 0.04  # for each design that has failed, on the area expected of the next
 MARGINAL_HEAD = 0.3  # bar
 PUMP_WORK = {ChangeKind.IMPELLER: PumpWork.IMPELLER, ChangeKind.PUMP: PumpWork.PUMP}
-WITHIN_REACH = 0.0015  # of the objective: what choosing the purchases again may gain
+WITHIN_REACH = 0.002  # of the objective: what choosing the purchases again may gain
 
 
 def realised(year: Year, proposal: Proposal, deadline: Deadline, *, buying: bool = True) -> Rating:
@@ -86,7 +86,7 @@ def built(
             estimate = polished(cheap, estimate.proposal.with_purchases({}), deadline)
         elif audit(estimate := _without(estimate, misfits[0].name, deadline)):
             break
-    if best and not audit(best) and best.objective - WITHIN_REACH / len(year) * abs(best.objective) < to_beat:
+    if best and not audit(best) and best.objective - WITHIN_REACH * abs(best.objective) < to_beat:
         return chosen_again(year, best, deadline)
     return best
 

@@ -37,7 +37,7 @@ def fitted(year: Year, design: Rating, starts: Sequence[int], deadline: Deadline
         tried.append(piping)
         running = []
         for period, weight, start in zip(year.periods, year.weights, starts, strict=True):
-            network = _scaled(period, piping, design.periods[start])
+            network = _scaled(period, piping.run_as(design.periods[start].network), design.periods[start].stated)
             if (found := _workable(period, weight, network, design, deadline)) is None:
                 break
             running.append(found)
@@ -79,19 +79,18 @@ def completed(problem: Problem, network: Network, *, buying: bool = True) -> Net
     return Network.along(units, paths)
 
 
-def scaled(year: Year, design: Rating) -> Proposal:
-    """A design of one period, with duties for each of this year's that need not balance."""
-    piping = completed(year.typical, design.network, buying=False)
-    return Proposal.of(*(_scaled(period, piping, design) for period in year.periods))
+def scaled(year: Year, network: Network, source: Problem) -> Proposal:
+    """A network that was made for one period, with duties for each of this year's that need not balance."""
+    piping = completed(year.typical, network, buying=False)
+    return Proposal.of(*(_scaled(period, piping, source) for period in year.periods))
 
 
-def _scaled(problem: Problem, piping: Network, source: Rating) -> Network:
-    """With the source's duties, each in proportion to what its hot stream carries; a heater's, to its cold one."""
-    network, choice = piping.run_as(source.network), problem.pumparounds
+def _scaled(problem: Problem, network: Network, source: Problem) -> Network:
+    """With each duty in proportion to what its hot stream carries; a heater's, to its cold one."""
     ratios = {name: stream.duty / (network.heat_on(name) or stream.duty) for name, stream in problem.stream.items()}
-    if choice and source.stated.pumparounds:  # the duties that it chose stay in their proportions
+    if (choice := problem.pumparounds) and source.pumparounds:  # the duties that it chose stay in their proportions
         names = [circuit.stream for circuit in choice.circuits]
-        now, then = (sum(own.stream[name].duty for name in names) for own in (problem, source.stated))
+        now, then = (sum(own.stream[name].duty for name in names) for own in (problem, source))
         ratios |= dict.fromkeys(names, now / then if then else 1.0)
     return network.with_duties(
         {u.name: u.duty * ratios[u.hot if u.hot in ratios else u.cold] for u in network.exchangers}

@@ -13,6 +13,7 @@ from cdu_hen.deadline import Deadline
 from cdu_hen.network.archive import Archive
 from cdu_hen.network.design import Network, Proposal
 from cdu_hen.network.starts import plain_start
+from cdu_hen.polish.fitting import scaled
 from cdu_hen.polish.polish import polished
 from cdu_hen.search import fewest_units
 from cdu_hen.search.chain import Chain, has_steps
@@ -29,6 +30,9 @@ SOURCE = "search"
 EXPLORING = (0.14, 0.24)  # the range in which a cycle starts that forgets its start
 REFINING = (0.08, 0.18)  # and one that keeps most of it
 WITH_HARDWARE = 0.6  # times either
+# With hardware, several periods are slow to anneal. So one of them explores, and all go on from there gently:
+PRELUDE_MOVES, PRELUDE_SECONDS = 0.75, 0.55  # shares of such a cycle
+GENTLY = 0.4  # times the temperatures
 # The structure changes only while it is warm, so a cycle cools slowly for most of its length, and then quickly.
 WARM_SHARE, WARM_COOLING = 0.82, 0.6
 COLDEST = 0.003
@@ -60,6 +64,7 @@ class Cycle:
     pool: Pool | None
     tables: Tables
     for_fewer_units: bool = False
+    prelude: tuple[Annealer, Cycle] | None = None  # of one period alone, whose network is the start
 
     def temperature(self, progress: float) -> float:
         if self.for_fewer_units:
@@ -78,14 +83,15 @@ class CycleResult:
 class Annealer:
     """Plans, runs and harvests cycles on an archive's periods. Threads may share it."""
 
-    def __init__(self, archive: Archive, warmth: float = 1.0, start: Proposal | None = None) -> None:
+    def __init__(self, archive: Archive) -> None:
         self.archive, self.year, self.problem = archive, archive.year, archive.problem
         self.tables, self._first_start = tabulate(self.year), plain_start(self.year)
         pools = len(self.year) == 1 and separable(self.problem)
         self._pool = Pool(self.problem, self.tables.terms[0, 0].typical_cost) if pools else None
         self.has_steps = has_steps(self.problem) and not self.problem.unit_penalty
-        self._warmth = warmth * (WITH_HARDWARE if self.problem.fit else 1.0)
-        self._start = start
+        self._warmth = WITH_HARDWARE if self.problem.fit else 1.0
+        long = [period for period in self.year.periods if self.problem.fit and len(self.year) > 1 and not period.short]
+        self._alone = {Annealer(Archive(replace(period, weight=1.0))): period.weight for period in long}
         self.runners_up = RunnersUp(archive)
         self._unit_target = fewest_units.target(self.year) if self.problem.unit_penalty else math.inf
 
@@ -96,7 +102,7 @@ class Annealer:
     @property
     def size(self) -> int:
         """What the length of a cycle goes by."""
-        return len(self.problem.streams) * len(self.year)
+        return len(self.problem.streams) * (1 if self._alone else len(self.year))
 
     @property
     def pools(self) -> bool:
@@ -105,16 +111,18 @@ class Annealer:
     def plan(self, chance: random.Random, moves: int, seconds: float, *, explore: bool, apart: bool = False) -> Cycle:
         """A cycle `apart` sees nothing of what others find while it runs."""
         ranked = self.archive.ranked(RANKED_STARTS)
-        if self._start and not (explore or ranked):
-            start, temperatures = self._start, REFINING
-        elif explore or not ranked:
-            start, temperatures = self._first_start, EXPLORING
-        else:
-            start, temperatures = ranked[int(chance.random() ** 2 * len(ranked))].rating.proposal, REFINING
-        hottest = math.exp(chance.uniform(*map(math.log, temperatures)))
-        hottest *= self._warmth
+        explore = explore or not ranked
+        start = self._first_start if explore else ranked[int(chance.random() ** 2 * len(ranked))].rating.proposal
+        temperatures = EXPLORING if explore and not self._alone else REFINING
+        hottest = self._warmth * math.exp(chance.uniform(*map(math.log, temperatures)))
         pool = self._pool.fork() if self._pool and apart else self._pool
         cycle = Cycle(start, hottest, moves, seconds, chance.getrandbits(31), pool, self.tables)
+        if self._alone:
+            cycle = replace(cycle, hottest=GENTLY * hottest, moves=math.ceil((1 - PRELUDE_MOVES) * moves))
+        if self._alone and explore and moves > cycle.moves:
+            (alone,) = chance.choices(list(self._alone), list(self._alone.values()))
+            first = alone.plan(chance, moves - cycle.moves, PRELUDE_SECONDS * seconds, explore=True)
+            cycle = replace(cycle, prelude=(alone, first))
         if not self.problem.unit_penalty:
             return cycle
         units = ranked[0].rating.unit_count if ranked else math.inf
@@ -126,15 +134,13 @@ class Annealer:
         return replace(cycle, pool=None, tables=fewest_units.with_at_most(self.year, units, for_cost=True))
 
     def run(self, cycle: Cycle, deadline: Deadline) -> CycleResult:
-        chain, chance = Chain(self.year, cycle.tables, cycle.start), random.Random(cycle.seed)
+        chance, started = random.Random(cycle.seed), time.monotonic()
+        chain, before = self._started(cycle, deadline, chance)
         pricing = PricingProblem(self.problem, self.tables, cycle.pool) if cycle.pool else None
+        seconds = max(cycle.seconds - (time.monotonic() - started), (1 - PRELUDE_SECONDS) * cycle.seconds)
         started, made, progress = time.monotonic(), 0, 0.0
         longest = min(POOLING_STAGE if pricing else LONGEST_STAGE, math.ceil(cycle.moves / STAGES))
         stage = min(longest, FIRST_STAGE)
-        if cycle.start is self._start and self.problem.fit:
-            if self.has_steps:
-                _ease(chain, 0.0)
-            chain.fit_duties(chance.getrandbits(31))
         while progress < 1 and not deadline.passed:
             if self.has_steps:
                 _ease(chain, progress)
@@ -144,15 +150,28 @@ class Annealer:
                 chain.penalty = fewest_units.PENALTY if cycle.for_fewer_units else chain.penalty
                 chain.advance(stage, cycle.temperature(progress), chance.getrandbits(31))
             made, spent = made + stage, max(time.monotonic() - started, 1e-3)
-            progress = max(made / cycle.moves, spent / cycle.seconds)
-            stage = math.ceil(min(longest, cycle.moves - made, made / spent * cycle.seconds / STAGES))
+            progress = max(made / cycle.moves, spent / seconds)
+            stage = math.ceil(min(longest, cycle.moves - made, made / spent * seconds / STAGES))
             judged = cycle.for_fewer_units and progress > fewest_units.JUDGED_AT
             if judged and chain.totals.violation > fewest_units.HOPELESS:
                 break
         if self.has_steps:  # a cycle that was cut short has kept nothing yet
             _ease(chain, 1.0)
             chain.quench(0, COLDEST, 0)
-        return CycleResult(chain, made, cycle.pool)
+        return CycleResult(chain, before + made, cycle.pool)
+
+    def _started(self, cycle: Cycle, deadline: Deadline, chance: random.Random) -> tuple[Chain, int]:
+        """And the moves that this took."""
+        if cycle.prelude is None:
+            return Chain(self.year, cycle.tables, cycle.start), 0
+        alone, first = cycle.prelude
+        result = alone.run(first, deadline)
+        (network,) = proposal_of(alone.year, (*result.chain.best_states(), result.chain.states)[0]).networks
+        chain = Chain(self.year, cycle.tables, scaled(self.year, network, alone.problem))
+        if self.has_steps:
+            _ease(chain, 0.0)
+        chain.fit_duties(chance.getrandbits(31))
+        return chain, result.moves
 
     def harvest(self, result: CycleResult, deadline: Deadline, *, hurried: bool = False) -> float:
         """Offer a cycle's networks, and the best that its sub-networks make with earlier ones. Returns its objective.

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 MOVES_PER_STREAM = 80_000  # the length of a full cycle; more cycles pay better than longer ones
 # Where costs have steps, many structures are nearly as good, and short cycles from afresh find the best soonest.
 MOVES_WITH_STEPS, REFINING_WITH_STEPS = 3_000, 3  # times the square of the size; and of so many cycles, one refines
+WITH_PERIODS = 1.4  # times that length
 FREE_CHANGES = 4  # a limit below this on the structural changes makes them shorter still
 FEWEST_CYCLES, POOLED_CYCLES = 2, 4  # for each worker, unless they would be shorter than ...
 SHORTEST_CYCLE = 0.4  # seconds
@@ -80,19 +81,16 @@ def run_search(
     seed: int = 0,
     workers: int = 1,
     exploring: bool = True,
-    warmth: float = 1.0,
-    start: Proposal | None = None,
 ) -> SearchReport:
     """Offer the archive the best networks that annealing finds, starting also from those that it holds.
 
-    Unless `exploring`, it starts only from those; or, while there are none, from `start`, which need not hold.
-    `warmth` is a factor on its temperatures.
+    Unless `exploring`, it starts only from those, if there are any.
     """
     from cdu_hen.search.cycles import Annealer
 
     prepare(deadline)
     started = time.monotonic()
-    campaign = _Campaign(Annealer(archive, warmth, start), deadline, exploring)
+    campaign = _Campaign(Annealer(archive), deadline, exploring)
     with ThreadPoolExecutor(workers) as pool:
         if options.moves is None:
             jobs = [pool.submit(campaign.until_deadline, random.Random(f"{seed} {n}")) for n in range(workers)]
@@ -117,15 +115,14 @@ class _Campaign:
         self._full_cycle = MOVES_PER_STREAM * annealer.size
         if annealer.has_steps:
             freedom = min(annealer.problem.retrofit.max_changes + 1, FREE_CHANGES) / FREE_CHANGES
-            self._full_cycle = min(self._full_cycle, round(freedom * MOVES_WITH_STEPS * annealer.size**2))
+            share = freedom * (WITH_PERIODS if len(annealer.year) > 1 else 1.0)
+            self._full_cycle = min(self._full_cycle, round(share * MOVES_WITH_STEPS * annealer.size**2))
         self._explored: list[float] = []  # the objective on which each exploring cycle ended
 
     def until_deadline(self, chance: random.Random) -> int:
         pooled = self.annealer.pools
-        longest = max(
-            SHORTEST_CYCLE,
-            self.deadline.remaining / (POOLED_CYCLES if pooled else FEWEST_CYCLES if self.exploring else 1),
-        )
+        fewest = POOLED_CYCLES if pooled else FEWEST_CYCLES if self.exploring and not self.annealer.has_steps else 1
+        longest = max(SHORTEST_CYCLE, self.deadline.remaining / fewest)
         shortest, made, number = PARTITION_SECONDS if pooled else NOT_WORTH_STARTING, 0, 0
         while (left := self.deadline.remaining) > (shortest if number else 0) and not self._agreed():
             seconds = left if left < 1.5 * longest else longest

@@ -37,7 +37,7 @@ TARGET_SECONDS = 0.4  # kept back from the optimisers, for the targets of each p
 TRADE_OFF_SHARE = 0.3
 APART_SHARE = 0.4  # for the best network without merging
 ALONE_SHARE, SEEDING_SHARE = 0.14, 0.1  # for each period's own network, and for fitting those to all
-ALONE_WEIGHT, ELSEWHERE_WEIGHT = 4.5, 1.5  # among the rounds
+ALONE_WEIGHT, ELSEWHERE_WEIGHT = 3.5, 1.2  # among the rounds
 ALONE_PART = ALONE_WEIGHT / (ALONE_WEIGHT + ELSEWHERE_WEIGHT)
 
 
@@ -122,7 +122,7 @@ def optimised(
 
 
 def _for_every_period(builder: ProblemBuilder, engines: Engines, rungs: int) -> tuple[Networks, list[Alone | None]]:
-    """The common network, and each period's own. Those are its starts, but for rounds on hardware, which find their own."""
+    """The common network, and each period's own. Those are its starts, except with hardware, which finds its own."""
     designs: list[Alone | None] = [None] * len(builder.periods)
     is_exact = builder.periods[0].stated.is_exact
     alone = (
