@@ -30,7 +30,9 @@ class SideLaw(NamedTuple):
     t: float = 0.0  # °C: the reference for the mean of its ends
     film_slope: float = 0.0  # share by which the film coefficient rises for each K above that
     drop_slope: float = 0.0  # and by which the drop falls
+    expansion: float = 0.0  # and by which the velocity rises
     flow_at_most_drop: float = math.inf  # at the reference temperature
+    flow_today: float = 0.0  # for which no project is blamed
 
 
 class PairLaw(NamedTuple):
@@ -91,13 +93,10 @@ def pressure_drop(law: SideLaw, flow: Any, t: Any) -> Any:
     return law.drop * (flow / law.flow) ** law.drop_power / thinning(law, law.drop_slope, t)
 
 
-def flow_at_most_drop(law: SideLaw, t: Any) -> Any:
-    return law.flow_at_most_drop * thinning(law, law.drop_slope / law.drop_power, t)
-
-
-def most_flow_at(law: SideLaw, t: float) -> float:
-    """A colder oil is thicker, and reaches the most drop sooner."""
-    return law.most_flow if t >= law.t else min(law.most_flow, flow_at_most_drop(law, t))
+def most_flow_at(law: SideLaw, t: Any) -> Any:
+    """A hotter oil runs faster, and a colder one is thicker and reaches the most drop sooner."""
+    for_drop = law.flow_at_most_drop * thinning(law, law.drop_slope / law.drop_power, t)
+    return np.maximum(np.minimum(law.most_flow / (1 + law.expansion * (t - law.t)), for_drop), law.flow_today)
 
 
 def outside_flows(law: SideLaw, flow: float, t: float) -> float:

@@ -76,7 +76,7 @@ def side_law(problem: Problem, unit: ExistingUnit, stream: str) -> SideLaw:
             law = _at_usual_velocity(law, problem.basis.rules, kind, in_tubes=unit.tube_side == kind)
     if today := flow_today(problem, unit, stream):
         least, most = min(law.least_flow, today * (1 - AS_TODAY)), max(law.most_flow, today * (1 + AS_TODAY))
-        return law._replace(least_flow=least, most_flow=most, flow_at_most_drop=math.inf)
+        return law._replace(least_flow=least, most_flow=most, flow_today=today * (1 + AS_TODAY))
     return law
 
 
@@ -133,9 +133,10 @@ def _fitted(problem: Problem, unit: ExistingUnit, geometry: Geometry, curve: Str
     over, film_power = 1 + fit.margin, math.log(now.h / then.h) / span
     ends = flows[kind].t_in, flows[kind].t_out
     cold = cooler.of(kind)
-    # With vapour both follow the vapour fraction, and a slope would not hold.
-    gains = (1.0, 1.0) if now.vapour_fraction > TWO_PHASE else (now.h / cold.h, cold.pressure_drop / now.pressure_drop)
-    film_slope, drop_slope = ((gain - 1 / gain) / 2 / -warming(-COOLER) for gain in gains)
+    gains = now.h / cold.h, cold.pressure_drop / now.pressure_drop, now.liquid_velocity / cold.liquid_velocity
+    # With vapour they follow the vapour fraction, and a slope would not hold.
+    slopes = ((gain - 1 / gain) / 2 * (now.vapour_fraction <= TWO_PHASE) for gain in gains)
+    film_slope, drop_slope, expansion = (slope / -warming(-COOLER) for slope in slopes)
     return SideLaw(
         flow=flow,
         resistance=over * resistance,
@@ -147,6 +148,7 @@ def _fitted(problem: Problem, unit: ExistingUnit, geometry: Geometry, curve: Str
         t=sum(ends) / 2,
         film_slope=film_slope,
         drop_slope=drop_slope,
+        expansion=expansion,
         flow_at_most_drop=most["bar"],
     )
 

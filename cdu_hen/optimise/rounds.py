@@ -25,13 +25,14 @@ from cdu_hen.network.starts import plain_start
 from cdu_hen.network.year import Year
 from cdu_hen.optimise.engines import MILP, Engines
 from cdu_hen.optimise.operating_case import STARTS, Limits, OperatingCase, distinct, limited, meets, share
-from cdu_hen.polish.building import built
+from cdu_hen.polish.building import MARGIN, built, realised
 from cdu_hen.polish.fitting import with_trim
 from cdu_hen.polish.hardware import AreaBounds
 from cdu_hen.polish.polish import BRIEF_ITERATIONS, descend, polished
 
 if TYPE_CHECKING:
     from cdu_hen.optimise.column_loop import ColumnLoop
+
 
 Optimiser = Callable[[Engines, Archive], MilpReport | None]
 
@@ -168,12 +169,32 @@ class Rounds:
         real = built(year, rating, deadline, failed, to_beat) if year.typical.is_exact else rating
         if real is None:
             return False
+        holds = self._admitted(real, estimate.source, case, limits)
         if year.typical.is_exact:
             learn_moves(real, self._laws)
-        found = (
-            case.archive.offer(real.proposal, estimate.source) if limits else case.archive.admit(real, estimate.source)
-        )
-        if found and estimate.source == MILP and self.milp:
+            best = _least(_known(self.leader(limits), limits))
+            if case is not start and real.objective < best + NEAR * abs(best) and not deadline.passed:
+                holds |= self._at_its_own_duties(real, estimate.source, case, limits, deadline)
+        return holds
+
+    def _at_its_own_duties(
+        self, real: Rating, source: str, case: OperatingCase, limits: Limits, deadline: Deadline
+    ) -> bool:
+        """The pump-around duties were chosen for an estimate. The hardware as bought may do better at others."""
+        assert self.loop
+        free = cheap_year(limited(self.loop.pose(case.simulations, True), limits), [real], MARGIN)
+        start = rate_proposal(free, with_trim(free, real.proposal))
+        estimate = descend(free, start, AreaBounds.AS_RATED, deadline, BRIEF_ITERATIONS)[0]
+        gains = estimate.objective < start.objective - NO_GAIN * abs(start.objective)
+        if deadline.passed or audit(estimate) or not (gains or audit(real)):
+            return False
+        case = self.loop.at_duties_of(estimate, case, deadline)
+        real = realised(limited(case.archive.year, limits), estimate.proposal, deadline, buying=False)
+        return self._admitted(real, source, case, limits)
+
+    def _admitted(self, real: Rating, source: str, case: OperatingCase, limits: Limits) -> bool:
+        found = case.archive.offer(real.proposal, source) if limits else case.archive.admit(real, source)
+        if found and source == MILP and self.milp:
             self.milp = replace(self.milp, cost=min(self.milp.cost or math.inf, found.rating.total_annual_cost))
         self.today.archive.nearest_faults = self.today.archive.nearest_faults or case.archive.nearest_faults
         return found is not None and meets(found.rating, limits)

@@ -16,9 +16,9 @@ from cdu_hen.equipment.laws import (
     PairLaw,
     SideLaw,
     film_resistance,
-    flow_at_most_drop,
     head_taken,
     least_area,
+    most_flow_at,
     pressure_drop,
     pump_limits,
     pumping_cost,
@@ -36,7 +36,7 @@ from cdu_hen.polish.profiles import Array, Profiles
 LEAST_FT = 0.05
 INSIDE = 2e-5  # keeps a unit at a limit on the right side of it
 FT_INSIDE = 0.004  # of a unit that is designed already, whose bypass lowers its Ft
-NEAR_MOST_DROP = 0.75  # of the flow that gives it; a unit with more may reach it as its stream cools
+NEAR_MOST_FLOW = 0.8  # of it; a unit with more may reach it as its temperatures move
 BAR = 0.2  # weight of 1 bar among constraints that are otherwise relative
 
 Law = TypeVar("Law", bound=tuple)
@@ -89,9 +89,9 @@ class HardwareModel:
         self._sides = _stacked([[law.hot for law in laws], [law.cold for law in laws]])
         varies = np.array([[unit.hot in varying for unit in units], [unit.cold in varying for unit in units]])
         self._floored = varies & (self._sides.least_flow[..., 0] > 0)  # type: ignore[index]
-        self._capped = varies & np.isfinite(self._sides.most_flow[..., 0])  # type: ignore[index]
         flows = np.array([[side.mass_flow or 0.0 for side in rating.unit[u.name].sides or ()] for u in units]).T
-        self._thickening = flows > NEAR_MOST_DROP * self._sides.flow_at_most_drop[..., 0]  # type: ignore[index]
+        most, today = self._sides.most_flow[..., 0], self._sides.flow_today[..., 0]  # type: ignore[index]
+        self._capped = np.isfinite(most) & (varies | (flows > np.maximum(NEAR_MOST_FLOW * most, today)))
         self._lines = _Lines(rating, pumps) if problem.lines else None
 
     def _install(self, n: int, installed: ExistingUnit, streams: tuple[str, str]) -> UnitLaw:
@@ -135,8 +135,7 @@ class HardwareModel:
             drops[:, n] *= np.maximum(areas[n] / installed, 1.0)
         constraints = [
             flows[self._floored] / sides.least_flow[self._floored] - 1 - INSIDE,  # type: ignore[index]
-            1 - flows[self._capped] / sides.most_flow[self._capped] - INSIDE,  # type: ignore[index]
-            (1 - flows / flow_at_most_drop(sides, means))[self._thickening] - INSIDE,
+            (1 - INSIDE - flows / most_flow_at(sides, means))[self._capped],
             ft[list(self._least_ft)] - _column(self._least_ft.values()),
         ]
         for n, (pair, trains) in self._pairs.items():

@@ -39,7 +39,7 @@ REPIPING = ("relocation_cost", "resequence_cost", "split_cost")
 PRICE_OF_AREA, PRICE_OF_HEAD = 2.5, 0.6
 WINDOW_WITH_HARDWARE, PENALTY_WITH_HARDWARE = 2.0, 1.5
 LOOK_STEPS = 20
-WINDOW_WITH_STEPS, RERATINGS = 2.5, 3
+RERATINGS = 3  # of one move, where costs have steps
 FIRST_RERATINGS, FITTING_MOVES, FITTING_TEMPERATURE = 20, 1000, 0.002  # the moves are for each period
 MOST_GAIN = 1.5  # typical units' costs, of one move
 # The price of a kelvin of violation, in typical units' costs. It rises while the chain keeps breaking rules.
@@ -53,9 +53,8 @@ class Chain:
         self.year, self.tables = year, tables._replace(terms=tables.terms.copy(), limits=tables.limits.copy())
         self._stated_terms, self._firmness = tables.terms, math.inf
         self.states = states_of(year, start)
-        self._window, self._reratings = WINDOW_WITH_HARDWARE if year.typical.fit else LOOK_WINDOW, 0
-        if has_steps(year.typical):
-            self._window, self._reratings = WINDOW_WITH_STEPS, RERATINGS
+        self._window = WINDOW_WITH_HARDWARE if year.typical.fit else LOOK_WINDOW
+        self._reratings = RERATINGS if has_steps(year.typical) else 0
         self.penalty = self._least_penalty = PENALTY_WITH_HARDWARE if year.typical.fit else LEAST_PENALTY
         self._layers, self._scratch = layers_for(self.states), scratch_for(year.typical, self.states)
         self._cost = float(tables.terms[0, 0].typical_cost)

@@ -32,9 +32,10 @@ REFINING = (0.08, 0.18)  # and one that keeps most of it
 WITH_HARDWARE = 0.6  # times either
 # With hardware, several periods are slow to anneal. So one of them explores, and all go on from there gently:
 PRELUDE_MOVES, PRELUDE_SECONDS = 0.75, 0.55  # shares of such a cycle
-GENTLY = 0.4  # times the temperatures
+GENTLY = 0.4  # times the temperatures; with steps, one period is refined so too
 # The structure changes only while it is warm, so a cycle cools slowly for most of its length, and then quickly.
 WARM_SHARE, WARM_COOLING = 0.82, 0.6
+HOTTER_WITH_STEPS, COOLING_WITH_STEPS = 1.1, 0.45  # in exploring; sizes and order settle well below the structure
 COLDEST = 0.003
 # Where costs have steps, they and the limits on changes are eased at first:
 FIRMEST, FIRM_AT = 8.0, 0.94  # the last of `price_steps`, and the progress at which the steps are whole again
@@ -64,12 +65,13 @@ class Cycle:
     pool: Pool | None
     tables: Tables
     for_fewer_units: bool = False
+    cooling: float = WARM_COOLING
     prelude: tuple[Annealer, Cycle] | None = None  # of one period alone, whose network is the start
 
     def temperature(self, progress: float) -> float:
         if self.for_fewer_units:
             return fewest_units.temperature(progress)
-        levels = np.log([self.hottest, WARM_COOLING * self.hottest, COLDEST])
+        levels = np.log([self.hottest, self.cooling * self.hottest, COLDEST])
         return math.exp(np.interp(progress, [0, WARM_SHARE, 1], levels))
 
 
@@ -117,8 +119,10 @@ class Annealer:
         hottest = self._warmth * math.exp(chance.uniform(*map(math.log, temperatures)))
         pool = self._pool.fork() if self._pool and apart else self._pool
         cycle = Cycle(start, hottest, moves, seconds, chance.getrandbits(31), pool, self.tables)
-        if self._alone:
+        if self._alone or (self.has_steps and not explore):
             cycle = replace(cycle, hottest=GENTLY * hottest, moves=math.ceil((1 - PRELUDE_MOVES) * moves))
+        elif self.has_steps:
+            cycle = replace(cycle, hottest=HOTTER_WITH_STEPS * hottest, cooling=COOLING_WITH_STEPS)
         if self._alone and explore and moves > cycle.moves:
             (alone,) = chance.choices(list(self._alone), list(self._alone.values()))
             first = alone.plan(chance, moves - cycle.moves, PRELUDE_SECONDS * seconds, explore=True)

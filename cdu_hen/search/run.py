@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 MOVES_PER_STREAM = 80_000  # the length of a full cycle; more cycles pay better than longer ones
 # Where costs have steps, many structures are nearly as good, and short cycles from afresh find the best soonest.
-MOVES_WITH_STEPS, REFINING_WITH_STEPS = 3_000, 3  # times the square of the size; and of so many cycles, one refines
-WITH_PERIODS = 1.4  # times that length
+MOVES_WITH_STEPS = 2_200  # times the square of the size
+WITH_PERIODS = 1.6  # times that length
 FREE_CHANGES = 4  # a limit below this on the structural changes makes them shorter still
 FEWEST_CYCLES, POOLED_CYCLES = 2, 4  # for each worker, unless they would be shorter than ...
 SHORTEST_CYCLE = 0.4  # seconds
@@ -37,6 +37,7 @@ PARTITION_SECONDS = 0.25  # kept back at the end, for the pool's last partition 
 RUNNERS_UP_SECONDS = 0.15  # at most, after the deadline, for the networks that the last cycles had no time to offer
 ROUND = 4  # cycles that start from one state of the archive, where moves are counted
 ROUNDS_FOR_UNITS = 6  # more, of their own length, while the aim of the fewest units is short of its target
+HALF_A_CYCLE = 0.5  # of the last exploring one's time; in less, it pays better to refine
 EXPLORING_EVERY = 2  # cycles, one forgets the networks found so far
 AGREEING = 12  # exploring cycles that end on the best network end the search, if they are most of them
 COMPILING = "Compiling the search. This takes a minute or less, and is done once"
@@ -123,10 +124,12 @@ class _Campaign:
         pooled = self.annealer.pools
         fewest = POOLED_CYCLES if pooled else FEWEST_CYCLES if self.exploring and not self.annealer.has_steps else 1
         longest = max(SHORTEST_CYCLE, self.deadline.remaining / fewest)
-        shortest, made, number = PARTITION_SECONDS if pooled else NOT_WORTH_STARTING, 0, 0
+        shortest, made, number, took = PARTITION_SECONDS if pooled else NOT_WORTH_STARTING, 0, 0, 0.0
         while (left := self.deadline.remaining) > (shortest if number else 0) and not self._agreed():
             seconds = left if left < 1.5 * longest else longest
-            explore = self._explores(number) and (seconds < left or self.annealer.has_steps)
+            explore = self._explores(number) and (
+                left > HALF_A_CYCLE * took if self.annealer.has_steps else seconds < left
+            )
             for_partition = min(PARTITION_SECONDS, seconds / 3) if pooled and seconds == left else 0.0
             annealing = max(seconds - max(POLISH_SHARE * seconds, for_partition), 0.01)
             cycle = self.annealer.plan(chance, self._full_cycle, annealing, explore=explore)
@@ -134,7 +137,7 @@ class _Campaign:
             hurried = seconds < min(left, HURRIED_SECONDS) and result.moves < cycle.moves
             objective = self.annealer.harvest(result, self.deadline.within(seconds / 2), hurried=hurried)
             self._explored += [objective] if explore else []
-            made, number = made + result.moves, number + 1
+            made, number, took = made + result.moves, number + 1, left - self.deadline.remaining if explore else took
         return made
 
     def counted(self, chance: random.Random, moves: int, workers: int) -> int:
@@ -159,8 +162,6 @@ class _Campaign:
         return made
 
     def _explores(self, number: int) -> bool:
-        if self.annealer.has_steps:
-            return self.exploring and (number + 1) % REFINING_WITH_STEPS != 0
         return self.exploring and number % EXPLORING_EVERY == 0
 
     def _agreed(self) -> bool:

@@ -14,7 +14,7 @@ from cdu_hen.search.kernels.layers import copy_all, in_period, layer, restore, s
 from cdu_hen.search.kernels.objective import evaluate
 from cdu_hen.search.kernels.paths import unit_position
 from cdu_hen.search.kernels.periods import carry_over
-from cdu_hen.search.kernels.pumparounds import redistribute
+from cdu_hen.search.kernels.pumparounds import hold, redistribute, release
 from cdu_hen.search.kernels.rerating import keep_sizes, rerate, resize
 from cdu_hen.search.records import (
     ACCEPTED,
@@ -31,6 +31,7 @@ from cdu_hen.search.records import (
 )
 
 TOGETHER = 0.6  # the chance that all periods change their duties as the one that leads a move does
+RELEASING = 0.6  # the chance that the pump-arounds' duties follow a move
 REACH = 0.5  # share of its duty by which a first rerating may move a unit; each further one goes half as far
 NARROWING, AFTER_RERATING = 0.4, 0.02  # of the look's window: after each rerating, and for the second look
 RERATING_MOVES = 2  # that one counts for
@@ -65,8 +66,13 @@ def anneal(
         if move >= Move.RERATE:
             made = _operate_anew(year, states, accepted, scratch, move, lead)
         else:
+            released = year.circuits.shape[1] > 0 and move != Move.PUMPAROUND and uniform() < RELEASING
+            for period in range(len(states.totals) if released else 0):
+                release(tables_in(year, period), states.streams[period])
             made = _make(tables_in(year, lead), in_period(states, lead), scratch, move)
             made = made and (not several or carry_over(year, states, accepted, ACCEPTED, lead, together, scratch.route))
+            for period in range(len(states.totals) if released else 0):
+                hold(tables_in(year, period), in_period(states, period))
         if not made:
             restore(states, accepted, ACCEPTED)
             continue

@@ -15,7 +15,6 @@ from cdu_hen.equipment.exchanger import (
 )
 from cdu_hen.equipment.laws import (
     film_resistance,
-    flow_at_most_drop,
     head_added,
     head_taken,
     in_series,
@@ -43,7 +42,7 @@ ENOUGH = 1e-6  # relative
 ROUNDING = 1e-4  # bar
 
 shared(least_shells, in_series, least_area, trains_for, new_shells, warming, thinning, film_resistance, pressure_drop)
-shared(flow_at_most_drop, most_flow_at, outside_flows, head_taken, head_added, pump_capital, pumping_cost)
+shared(most_flow_at, outside_flows, head_taken, head_added, pump_capital, pumping_cost)
 
 
 @inlined

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from cdu_hen.network.changes import SAME_PUMPAROUND_DUTY
+from cdu_hen.search.kernels.balance import excess
 from cdu_hen.search.kernels.chance import below, either_sign, small_share, uniform
-from cdu_hen.search.kernels.edits import touch
+from cdu_hen.search.kernels.edits import add_duty, touch
 from cdu_hen.search.kernels.jit import inlined, kernel
-from cdu_hen.search.records import NONE, Records, State, Tables
+from cdu_hen.search.records import COLD, NONE, Records, State, Tables
 
 SAME_HEAT = 1e-6  # relative
 
@@ -35,6 +36,37 @@ def redistribute(tables: Tables, stream_states: Records) -> bool:
         if abs(missing) > SAME_HEAT * total:
             _set_duty(tables, stream_states, other, stream_states[tables.circuits[other].stream].least + missing)
     return True
+
+
+@kernel
+def release(tables: Tables, stream_states: Records) -> None:
+    """Let each circuit's duty follow a move. A new exchanger on a pump-around pays only with more duty there."""
+    for circuit in tables.circuits:
+        own = stream_states[circuit.stream]
+        if not circuit.candidates and excess(own) == 0:
+            own.least, own.most = min(circuit.least, own.least), max(circuit.most, own.most)
+
+
+@kernel
+def hold(tables: Tables, state: State) -> None:
+    """Each circuit at the duty that it has come to. The largest cooler of its column makes up their total."""
+    column = NONE
+    for number in range(len(tables.circuits)):
+        own = state.streams[tables.circuits[number].stream]
+        if own.least < own.most:
+            own.least = own.most = min(max(own.heat, own.least), own.most)
+            column = tables.circuits[number].column if own.stale else column
+    missing, chosen, cooler = tables.terms[0].pumparound_total - _total(tables, state.streams), NONE, NONE
+    for number in range(len(tables.circuits) if abs(missing) > SAME_HEAT * tables.terms[0].pumparound_total else 0):
+        circuit = tables.circuits[number]
+        for position in range(state.streams[circuit.stream].length if circuit.column == column else 0):
+            slot = state.steps[circuit.stream, position].token
+            if slot >= 0 and state.units[slot].stream[COLD] >= len(state.streams):
+                if state.units[slot].duty > (-missing if cooler == NONE else state.units[cooler].duty):
+                    chosen, cooler = number, slot
+    if cooler != NONE:
+        add_duty(state.streams, state.units[cooler], missing)
+        _set_duty(tables, state.streams, chosen, state.streams[tables.circuits[chosen].stream].heat)
 
 
 @inlined
