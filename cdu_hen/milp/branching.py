@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import count
 
 import highspy
@@ -46,12 +46,17 @@ class Relaxation:
 
 
 def branch_and_bound(
-    model: LinearModel, gap: float, nodes: int, deadline: Deadline, start: Array | None
+    model: LinearModel, gap: float, nodes: int, deadline: Deadline, start: Array | None, first: Sequence[int] = ()
 ) -> Answer | None:
-    """Dives from the open node with the least bound. Past its count of `nodes`, it only finishes its dive."""
+    """Dives from the open node with the least bound. Past its count of `nodes`, it only finishes its dive.
+
+    It branches on the dearest doubt. Where some variables come `first`, it takes the one that is nearest to being
+    bought, and the others only after them: a relaxation that buys a little of everything is a poor guide otherwise.
+    """
     relaxation, columns = Relaxation(model), np.array(model.integers, np.int32)
     lower, upper = np.zeros(len(columns)), np.array(model.uppers, float)[columns]
     weights = np.abs(np.array(model.costs))[columns] + 1.0
+    leading = np.isin(columns, first)
     best, cutoff, numbers, solved = None, math.inf, count(), 0
     waiting = [(-math.inf, next(numbers), lower, upper)]
     if start is not None:
@@ -69,7 +74,8 @@ def branch_and_bound(
             if fractions.max(initial=0.0) <= TOLERANCE:
                 best, cutoff = answer, answer.objective - gap * abs(answer.objective)
                 break
-            k = int(np.argmax(weights * fractions * (1 - fractions) * (fractions > TOLERANCE)))
+            merits = fractions + leading if first else weights * fractions * (1 - fractions)
+            k = int(np.argmax(merits * (fractions > TOLERANCE)))
             raised, lowered = least.copy(), most.copy()
             raised[k], lowered[k] = math.ceil(values[k]), math.floor(values[k])
             heapq.heappush(waiting, (parent := answer.objective, next(numbers), least, lowered))

@@ -47,6 +47,7 @@ class SequenceModel(CostModel):
         super().__init__(known.stated, slots.matches)
         self.known, self.paths, self.reach = known, slots.paths, slots.reach * span_of(known.stated)
         self.duty = [self.variable("duty") for _ in self.matches]
+        self.first = [exists.column for exists in self.exists.values()]
         self.known_duty = [0.0 if match.free else known.unit[match.name].duty for match in self.matches]
         for change in (change for change in known.changes if change.kind is ChangeKind.SPLIT):  # the branches stay
             self.capital.append(change.cost)

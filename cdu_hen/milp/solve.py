@@ -32,6 +32,7 @@ TEMPERATURE = 0.04  # of the yearly cost for each unit: about so much dearer a n
 WANDER = 0.015  # but never one this much dearer than the best
 STALLED = 8  # fruitless models, after which a better network of the search's is taken over
 SEQUENCE_SHARES, MEMORY, LEAST_SUCCESS = (0.3, 0.95), 0.15, 0.03
+IN_SEQUENCE_WITH_SIZES = 0.85  # its least share in a retrofit with standard sizes, which the intervals seldom improve
 RESTART = 3  # fruitless models for each stream, before a worker starts afresh
 PATIENCE = 40  # fruitless models for each stream, before stopping early
 
@@ -88,7 +89,8 @@ def run_milp(
 class _Mix:
     """Each kind of model is solved the more often, the more often and quickly it has lately improved a network."""
 
-    def __init__(self) -> None:
+    def __init__(self, problem: Problem) -> None:
+        self._least = IN_SEQUENCE_WITH_SIZES if problem.plant and problem.fit else SEQUENCE_SHARES[0]
         self._success, self._seconds = [0.1, 0.5], [0.3, 0.3]  # of the interval model, and of the sequence model
 
     def record(self, in_sequence: bool, gained: bool, seconds: float) -> None:
@@ -100,7 +102,7 @@ class _Mix:
         rates = [
             (LEAST_SUCCESS + own) / max(seconds, 0.3) for own, seconds in zip(self._success, self._seconds, strict=True)
         ]
-        return min(max(rates[1] / sum(rates), SEQUENCE_SHARES[0]), SEQUENCE_SHARES[1])
+        return min(max(rates[1] / sum(rates), self._least), SEQUENCE_SHARES[1])
 
 
 class _Run:
@@ -114,7 +116,7 @@ class _Run:
         self.best: Rating | None = None
         self.unproven: Network | None = None  # the last that failed the audit, as an incumbent while nothing passes
         self.alone = True  # it has taken no start from the search
-        self.mix = _Mix()
+        self.mix = _Mix(problem)
         self.lock = threading.Lock()
 
     @property

@@ -61,7 +61,9 @@ class Solver:
             values[exists.column] = u in start
         values[list(model.start)] = list(model.start.values())
         if self.nodes and not self.cuts:
-            return branch_and_bound(model.linear, self.gap, self.nodes, deadline, values if start else None)
+            return branch_and_bound(
+                model.linear, self.gap, self.nodes, deadline, values if start else None, model.first
+            )
         options = QUICK | {"mip_rel_gap": self.gap} | ({"mip_max_nodes": self.nodes} if self.nodes else {})
         return model.linear.solve(deadline, values if start else None, options)
 

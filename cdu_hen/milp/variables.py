@@ -46,6 +46,7 @@ class CostModel:
         self.exists = {u: self.binary("exists") for u in range(len(self.matches))}
         self.pumparound_duty = {name: self.variable("pumparound_duty") for name in self.circuits}
         self.duty: list[Expression] = []
+        self.first: list[int] = []  # the variables on which to branch before any other
         self.start: dict[int, bool] = {}  # binaries besides `exists` that a known network fixes, by their numbers
 
     def buy(self, u: int, switch: Expression, capital: float, area: float, purchase: Purchase | None) -> None:

@@ -42,7 +42,8 @@ BUILDING_SHARES = 0.3, 0.45  # of a round's time, with one period and with sever
 BUILDING_SECONDS = 1.1  # for each period; a long round needs no more
 NO_GAIN = 3e-4  # of the objective: an estimate that gains less on the same matches is not built again
 NO_GAIN_BY_PERIODS = NO_GAIN, 2e-3  # likewise, on an estimate that was built: with one period, and with several
-NEAR = 0.0015  # of the objective: an estimate this much above the best may yet be below it, once it is designed
+NEAR = 0.003  # of the objective: an estimate this much above the best may yet be below it, once it is designed
+WORTH_TUNING = 0.0015  # and a built network, once its pump-arounds suit it
 
 
 @dataclass
@@ -173,7 +174,7 @@ class Rounds:
         if year.typical.is_exact:
             learn_moves(real, self._laws)
             best = _least(_known(self.leader(limits), limits))
-            if case is not start and real.objective < best + NEAR * abs(best) and not deadline.passed:
+            if case is not start and real.objective < best + WORTH_TUNING * abs(best) and not deadline.passed:
                 holds |= self._at_its_own_duties(real, estimate.source, case, limits, deadline)
         return holds
 

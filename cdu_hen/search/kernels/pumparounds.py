@@ -61,9 +61,9 @@ def hold(tables: Tables, state: State) -> None:
         circuit = tables.circuits[number]
         for position in range(state.streams[circuit.stream].length if circuit.column == column else 0):
             slot = state.steps[circuit.stream, position].token
-            if slot >= 0 and state.units[slot].stream[COLD] >= len(state.streams):
-                if state.units[slot].duty > (-missing if cooler == NONE else state.units[cooler].duty):
-                    chosen, cooler = number, slot
+            is_cooler = slot >= 0 and state.units[slot].stream[COLD] >= len(state.streams)
+            if is_cooler and state.units[slot].duty > (-missing if cooler == NONE else state.units[cooler].duty):
+                chosen, cooler = number, slot
     if cooler != NONE:
         add_duty(state.streams, state.units[cooler], missing)
         _set_duty(tables, state.streams, chosen, state.streams[tables.circuits[chosen].stream].heat)
