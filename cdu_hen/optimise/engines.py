@@ -5,8 +5,10 @@ from __future__ import annotations
 import logging
 import math
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 from weakref import WeakSet
@@ -56,6 +58,15 @@ class Record:
     given_back: float = 0.0  # seconds spent waiting for the search to be compiled
     failures: dict[str, str] = field(default_factory=dict)  # by optimiser; one that has failed is not run again
     optimised: WeakSet[Archive] = field(default_factory=WeakSet)
+    in_python: list[int] = field(default_factory=list)  # the threads that are at long work under Python's lock
+
+    @contextmanager
+    def working_in_python(self) -> Iterator[None]:
+        self.in_python.append(thread := threading.get_ident())
+        try:
+            yield
+        finally:
+            self.in_python.remove(thread)
 
     def stands_for(self, simpler: Archive, real: Archive) -> None:
         """An archive counts as optimised once one that stood in for it has been."""

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from cdu_hen.optimise.engines import Engines
 from cdu_hen.optimise.operating_case import OperatingCase, Solution
 from cdu_hen.optimise.rounds import Rounds
 from cdu_hen.optimise.schedule import Task
+
+UNCHANGED = 0.5  # the weight of the lowest rung, which has only sizes and duties to choose
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,8 @@ def climbing(rounds: Rounds, rungs: int) -> list[Task]:
 
     def rung(changes: int) -> Task:
         step = f"Ladder: the best project with at most {changes} structural change{'s' * (changes != 1)}"
-        return Task(1.0, step, lambda engines: rounds.run(engines, Engines.search_only, {"max_changes": changes}))
+        work = partial(rounds.run, optimiser=Engines.search_only, limits={"max_changes": changes})
+        return Task(1.0 if changes else UNCHANGED, step, work)
 
     return [rung(changes) for changes in range(rungs + 1)]
 

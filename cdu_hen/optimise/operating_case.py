@@ -73,15 +73,18 @@ def meets(rating: Rating, limits: Limits) -> bool:
     return all(figures[key] <= limit for key, limit in limits.items())
 
 
+def pairs_of(found: Candidate) -> tuple[Pair, ...]:
+    """Its matches, whichever of the plant's heaters and coolers are at work."""
+    problem, units = found.rating.problem, found.rating.network.exchangers
+    own = (u for u in units if not (u.name in problem.existing and {u.hot, u.cold} & {*problem.utility}))
+    return tuple(sorted((unit.hot, unit.cold) for unit in own))
+
+
 def distinct(archive: Archive, count: int) -> list[Candidate]:
-    """The best networks whose matches differ in more than which of the plant's heaters and coolers are at work."""
-    problem, found = archive.problem, dict[tuple[Pair, ...], Candidate]()
+    """The best networks that differ in those."""
+    found = dict[tuple[Pair, ...], Candidate]()
     for own in archive.ranked(KEPT):
-        units = own.rating.network.exchangers
-        pairs = (
-            (u.hot, u.cold) for u in units if not (u.name in problem.existing and {u.hot, u.cold} & {*problem.utility})
-        )
-        found.setdefault(tuple(sorted(pairs)), own)
+        found.setdefault(pairs_of(own), own)
     return list(found.values())[:count]
 
 

@@ -42,7 +42,8 @@ MOVES_A_SEARCH = 600_000  # likewise, where they are counted
 LONGER_WITH_PERIODS = 2.0
 MILP_WITH_PERIODS = 5  # times its least seconds, since its network has to be fitted to them all
 MILP_WEIGHT = 0.2  # of the others together
-LAST_ROUND = 0.14  # of the time
+TUNING = 0.5  # the weight of tuning the best network
+LAST_ROUND = 0.13  # of the time
 LAST_SECONDS = 4.0  # for each of several periods; a shorter last round would build nothing
 MILP_SECONDS_A_START, MOST_MILP_STARTS = 20.0, 8  # of one core, where it works alone, with its part of the other rounds
 
@@ -149,11 +150,12 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     search = Task(SEARCHING * longer, step, partial(rounds.run, optimiser=Engines.search_only))
     refining = partial(Engines.search_only, exploring=periods == 1)
     refine = Task(SEARCHING, step, partial(rounds.run, optimiser=refining))
+    tuning = Task(TUNING, step, rounds.tune)
     if engines.searches:
         seconds = at_once(engines) * first.deadline.remaining
         count = seconds / SECONDS_A_SEARCH if (moves := first.search.moves) is None else moves / MOVES_A_SEARCH
         count = round(min(max(count / longer, LEAST_SEARCHES), MOST_SEARCHES))
-        searches = [*[search] * (count - 1), refine]
+        searches = [*[search] * (count - 1), tuning, refine]
         others = [*others, *(climbing(rounds, rungs) if rungs else ())]
         milp_seconds = MILP_LEAST_SECONDS * (MILP_WITH_PERIODS if may_be_short else 1)
         if MILP_WEIGHT * seconds > milp_seconds and not rounds.has_milp_network:
@@ -161,11 +163,12 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
             others = [Task(weight, step, partial(_until_the_milp_has_a_network, rounds)), *others]
         tasks = interleaved(others, searches)  # the MILP comes first, so that its networks are its own
     else:
-        tasks = [*others, *_milp_starts(rounds, first, step), *[refine] * max(at_once(engines), 2)]
+        tasks = [*others, *_milp_starts(rounds, first, step), *[refine] * max(at_once(engines), 2), tuning]
     carry_out(tasks, first)
-    last = partial(rounds.run, optimiser=refining, holding=True, alternatives=True)
+    step, last = "Looking for alternatives", partial(rounds.run, optimiser=refining, holding=True, alternatives=True)
     if with_last:
-        carry_out([Task(1.0, "Looking for alternatives", last)] * at_once(engines), engines.with_moves(LAST_ROUND))
+        tasks = [Task(1.0, step, rounds.gather), Task(1.0, step, last)] if rounds.loop else []
+        carry_out(tasks or [Task(1.0, step, last)] * at_once(engines), engines.with_moves(LAST_ROUND))
 
 
 def _until_the_milp_has_a_network(rounds: Rounds, engines: Engines) -> None:

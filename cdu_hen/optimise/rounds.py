@@ -24,7 +24,17 @@ from cdu_hen.network.sizing import rate_proposal
 from cdu_hen.network.starts import plain_start
 from cdu_hen.network.year import Year
 from cdu_hen.optimise.engines import MILP, Engines
-from cdu_hen.optimise.operating_case import STARTS, Limits, OperatingCase, distinct, limited, meets, share
+from cdu_hen.optimise.operating_case import (
+    STARTS,
+    Limits,
+    OperatingCase,
+    adapt,
+    distinct,
+    limited,
+    meets,
+    pairs_of,
+    share,
+)
 from cdu_hen.polish.building import MARGIN, built, realised
 from cdu_hen.polish.fitting import with_trim
 from cdu_hen.polish.hardware import AreaBounds
@@ -43,7 +53,7 @@ BUILDING_SECONDS = 1.1  # for each period; a long round needs no more
 NO_GAIN = 3e-4  # of the objective: an estimate that gains less on the same matches is not built again
 NO_GAIN_BY_PERIODS = NO_GAIN, 2e-3  # likewise, on an estimate that was built: with one period, and with several
 NEAR = 0.003  # of the objective: an estimate this much above the best may yet be below it, once it is designed
-WORTH_TUNING = 0.0015  # and a built network, once its pump-arounds suit it
+MOST_WAITS, WAITING_ROOM = 2, 4.0  # for the other thread's building, where so many times a round's own is left
 
 
 @dataclass
@@ -56,6 +66,7 @@ class Rounds:
     _undesigned: Counter[Pair] = field(default_factory=Counter)  # the rounds in which a pair found no standard size
     _laws: dict[int, RoughLaws] = field(default_factory=lambda: defaultdict(RoughLaws))  # by period
     _tried: dict[Hashable, float] = field(default_factory=dict)  # the least estimate built, by limits and matches
+    _tuned: Candidate | None = None
     _quickest_build: float = math.inf  # seconds, of those that held
 
     @property
@@ -105,7 +116,37 @@ class Rounds:
         report = optimiser(replace(engines, deadline=deadline.shifted(-building)), model)
         if report and (self.milp is None or self.milp.objective is None):
             self.milp = replace(report, cost=self.milp.cost if self.milp else None)
-        gained, failed = False, set[Pair]()
+        # Two threads that build at once take twice as long, so while the other does, this one searches on.
+        for _ in range(MOST_WAITS if report is None else 0):
+            if engines.record.in_python and engines.latest and engines.latest.remaining > WAITING_ROOM * building:
+                optimiser(replace(engines, deadline=engines.latest.within(BUILDING_SECONDS * len(model.year))), model)
+        with engines.record.working_in_python():
+            self._build_the_best(model, case, limits, engines, alternatives)
+        engines.record.stands_for(model, case.archive)
+        self.today.archive.nearest_faults = self.today.archive.nearest_faults or model.nearest_faults
+
+    def tune(self, engines: Engines) -> None:
+        """The best network's pump-around duties were chosen for an estimate. Its hardware may do better at others."""
+        case = self.leader()
+        if self.loop and (best := case.archive.best) and best.rating.problem.is_exact and best is not self._tuned:
+            with engines.record.working_in_python():
+                self._at_its_own_duties(best.rating, best.source, case, {}, engines.latest or engines.deadline)
+            self._tuned = self.leader().archive.best
+
+    def gather(self, engines: Engines) -> None:
+        """Alternatives share the best network's streams. So those built at other pump-around duties are run at its."""
+        archive, deadline = self.leader().archive, engines.deadline
+        built_ones = (own for case in self.cases for own in distinct(case.archive, RANKED) if own.source not in STARTS)
+        known = set(map(pairs_of, distinct(archive, RANKED)))
+        for found in sorted(built_ones, key=lambda own: own.objective):
+            if pairs_of(found) not in known and len(known) < RANKED and not deadline.passed:
+                known.add(pairs_of(found))
+                adapt(found.rating.proposal, found.source, archive, deadline)
+
+    def _build_the_best(
+        self, model: Archive, case: OperatingCase, limits: Limits, engines: Engines, alternatives: bool
+    ) -> None:
+        deadline, gained, failed = engines.deadline, False, set[Pair]()
         for number, estimate in enumerate(self._worth_building(model, case, limits, engines, alternatives)):
             # The round is lost unless a network is built, so the first ones may run on.
             patient = number < (PATIENT_BUILDS if len(model.year) == 1 or not gained else 1)
@@ -117,8 +158,6 @@ class Rounds:
             if self._build(estimate, case, limits, time_slice, failed):
                 gained, self._quickest_build = True, min(self._quickest_build, time.monotonic() - started)
         self._undesigned.update(failed)
-        engines.record.stands_for(model, case.archive)
-        self.today.archive.nearest_faults = self.today.archive.nearest_faults or model.nearest_faults
 
     def _model(
         self, case: OperatingCase, limits: Limits, deadline: Deadline, *, holding: bool, afresh: bool
@@ -151,7 +190,7 @@ class Rounds:
             owed = estimate.source == MILP and not self.has_milp_network
             tried = self._tried.get(_key(estimate, limits), math.inf)
             is_new = estimate.objective + NO_GAIN_BY_PERIODS[len(model.year) > 1] * abs(estimate.objective) < tried
-            wanted = alternatives and case.archive.with_matches(estimate.rating.network.matches) is None
+            wanted = alternatives and pairs_of(estimate) not in map(pairs_of, distinct(case.archive, RANKED))
             if owed or wanted or (is_new and estimate.objective < best + NEAR / len(model.year) ** 2 * abs(best)):
                 yield estimate
 
@@ -173,15 +212,14 @@ class Rounds:
         holds = self._admitted(real, estimate.source, case, limits)
         if year.typical.is_exact:
             learn_moves(real, self._laws)
-            best = _least(_known(self.leader(limits), limits))
-            if case is not start and real.objective < best + WORTH_TUNING * abs(best) and not deadline.passed:
-                holds |= self._at_its_own_duties(real, estimate.source, case, limits, deadline)
+            if case is not start and audit(real) and not deadline.passed:  # a flow may be just past a limit
+                return self._at_its_own_duties(real, estimate.source, case, limits, deadline)
         return holds
 
     def _at_its_own_duties(
         self, real: Rating, source: str, case: OperatingCase, limits: Limits, deadline: Deadline
     ) -> bool:
-        """The pump-around duties were chosen for an estimate. The hardware as bought may do better at others."""
+        """The same hardware, at the pump-around duties that suit it best. Says whether that gives a network."""
         assert self.loop
         free = cheap_year(limited(self.loop.pose(case.simulations, True), limits), [real], MARGIN)
         start = rate_proposal(free, with_trim(free, real.proposal))

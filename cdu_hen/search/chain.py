@@ -34,6 +34,7 @@ ODDS_WITH_OPTIONS = ODDS_WITH_HARDWARE | {Move.ADD: 32, Move.SLIDE: 10, Move.REM
 ODDS_WITH_OPTIONS |= {Move.SHIFT: 3, Move.RERATE: 1, Move.RESIZE: 6}
 ODDS_FOR_ONE_CHANGE = ODDS_WITH_OPTIONS | {Move.ADD: 50, Move.REMOVE: 10, Move.PUMPAROUND: 15}
 ODDS_ON_ONE_STRUCTURE = {Move.SHIFT: 2, Move.CHANGE_SPLIT: 0.5, Move.PUMPAROUND: 4, Move.RERATE: 4, Move.RESIZE: 4}
+ODDS_FOR_NO_CHANGE = ODDS_ON_ONE_STRUCTURE | {Move.ADD: 4, Move.REMOVE: 1}  # of heaters and coolers
 REPIPING = ("relocation_cost", "resequence_cost", "split_cost")
 # What lacking area or head costs at first, in the capital of typical shells: for as much area, and for a bar
 PRICE_OF_AREA, PRICE_OF_HEAD = 2.5, 0.6
@@ -101,9 +102,11 @@ class Chain:
 
         Re-piping is seldom undone by chance. So where it would use up all that is allowed, it costs as many times more.
         """
+        if not self.year.typical.retrofit.max_changes:
+            return
         limits = self.tables.limits
         limits.typical[np.isin(limits.figure, (Figure.NEW_UNITS, Figure.CHANGES))] = ease
-        if self.year.typical.retrofit.max_changes <= 1:
+        if self.year.typical.retrofit.max_changes == 1:
             self.states.units.stale = True
             for key in REPIPING:
                 self.tables.terms[key] = ease * self._stated_terms[key]
@@ -129,7 +132,7 @@ def has_steps(problem: Problem) -> bool:
 
 def _odds(problem: Problem) -> Mapping[Move, float]:
     if has_steps(problem):
-        return ODDS_FOR_ONE_CHANGE if problem.retrofit.max_changes == 1 else ODDS_WITH_OPTIONS
+        return {0.0: ODDS_FOR_NO_CHANGE, 1.0: ODDS_FOR_ONE_CHANGE}.get(problem.retrofit.max_changes, ODDS_WITH_OPTIONS)
     return ODDS_WITH_HARDWARE if problem.fit else ODDS
 
 

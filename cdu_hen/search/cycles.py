@@ -219,8 +219,7 @@ class Annealer:
             return self._offer_polished(chain.proposal, deadline) if hopeful else math.inf
         proposal = proposal_of(self.year, kept[0])
         objective = self._offer(proposal)
-        # Such a network is polished when it is built, and for several periods that takes as long as a cycle.
-        later = self.has_steps and len(self.year) > 1 and objective < math.inf
+        later = self.has_steps and objective < math.inf  # it is near its best, and is polished when it is built
         if self._promising(kept[0].totals[0, 0].objective) and not (later or (best and deadline.passed)):
             objective = min(objective, self._offer_polished(proposal, deadline))
         self.runners_up.offer(deadline)

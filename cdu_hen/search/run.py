@@ -37,7 +37,7 @@ PARTITION_SECONDS = 0.25  # kept back at the end, for the pool's last partition 
 RUNNERS_UP_SECONDS = 0.15  # at most, after the deadline, for the networks that the last cycles had no time to offer
 ROUND = 4  # cycles that start from one state of the archive, where moves are counted
 ROUNDS_FOR_UNITS = 6  # more, of their own length, while the aim of the fewest units is short of its target
-HALF_A_CYCLE = 0.5  # of the last exploring one's time; in less, it pays better to refine
+WORTH_EXPLORING = 0.7  # of the time that the last such cycle took; with steps, less goes to one that refines
 EXPLORING_EVERY = 2  # cycles, one forgets the networks found so far
 AGREEING = 12  # exploring cycles that end on the best network end the search, if they are most of them
 COMPILING = "Compiling the search. This takes a minute or less, and is done once"
@@ -127,9 +127,9 @@ class _Campaign:
         shortest, made, number, took = PARTITION_SECONDS if pooled else NOT_WORTH_STARTING, 0, 0, 0.0
         while (left := self.deadline.remaining) > (shortest if number else 0) and not self._agreed():
             seconds = left if left < 1.5 * longest else longest
-            explore = self._explores(number) and (
-                left > HALF_A_CYCLE * took if self.annealer.has_steps else seconds < left
-            )
+            explore = self._explores(number) and seconds < left
+            if short_cycles := self.annealer.has_steps and self.exploring:
+                explore = left > WORTH_EXPLORING * took
             for_partition = min(PARTITION_SECONDS, seconds / 3) if pooled and seconds == left else 0.0
             annealing = max(seconds - max(POLISH_SHARE * seconds, for_partition), 0.01)
             cycle = self.annealer.plan(chance, self._full_cycle, annealing, explore=explore)
@@ -138,6 +138,8 @@ class _Campaign:
             objective = self.annealer.harvest(result, self.deadline.within(seconds / 2), hurried=hurried)
             self._explored += [objective] if explore else []
             made, number, took = made + result.moves, number + 1, left - self.deadline.remaining if explore else took
+            if short_cycles and not explore:
+                break
         return made
 
     def counted(self, chance: random.Random, moves: int, workers: int) -> int:

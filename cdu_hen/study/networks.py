@@ -135,7 +135,8 @@ def _for_every_period(builder: ProblemBuilder, engines: Engines, rungs: int) -> 
         seconds = own.deadline.remaining * (1 - ALONE_PART * is_exact)
         found = alone or _each_alone(builder, own.part(ALONE_PART))
         (latest := own.latest or own.deadline).announce("Rating each period's own network in the other periods")
-        designs[:] = in_every_period(builder, found, latest.within(2 * seconds))
+        with own.record.working_in_python():
+            designs[:] = in_every_period(builder, found, latest.within(2 * seconds))
 
     beside = Task(ELSEWHERE_WEIGHT + ALONE_WEIGHT * is_exact, "Each period's own network", each_in_every_period)
     return optimised(builder, engines, rungs, [own for own in alone if own], [beside]), designs
