@@ -19,14 +19,9 @@ import numpy as np
 import cdu_hen
 from benchmarks.simulated_run import NOISE, changed, noisy_readings, rated
 from cdu_hen.case.case import parse_case
-from cdu_hen.column.simulation import resimulate
-from cdu_hen.deadline import Deadline
 from cdu_hen.files import bundled_folder
-from cdu_hen.network.audit import audit
-from cdu_hen.polish.building import realised
+from cdu_hen.plant.as_built import as_built
 from cdu_hen.study import Settings, run_study
-from cdu_hen.study.problems import PeriodBuilder, ProblemBuilder
-from cdu_hen.study.steps import prepared
 
 BUNDLED, EXAMPLE_SEED, DRIFTED, DRIFT = "simulated_test_run", 2, "E-109.cold_out", 12.0
 KINDS = {"temperature": "degC", "flow": "flow", "distillation": "D86"}
@@ -54,21 +49,26 @@ def retrofit(data, moves):
 
 
 def saving_if_built(project, plant):
-    """A year, of one retrofit's hardware and pump-around duties on the plant of another."""
-    column = resimulate(plant.simulation, project.best.simulation.pumparound_duties)
-    today = prepared("retrofit", plant.case, Settings())
-    year = ProblemBuilder.of([PeriodBuilder.of(today)]).at([column])
-    built = realised(year, project.best.rating.proposal, Deadline(), buying=False)
-    return plant.existing.rating.running_cost - built.running_cost, audit(built)
+    """A year, of one retrofit on the plant of another: its hardware, bypasses and set points, with nothing tuned again.
+
+    The whole unit is rated, so the desalter and the pump-arounds go where the true foulings take them.
+    """
+    rating, true = project.best.rating, {unit.name: unit for unit in plant.case.existing.exchangers}
+    data = as_built(plant.case, rating, project.best.simulation).model_dump(mode="json", exclude_unset=True)
+    for unit in data["existing"]["exchangers"]:
+        if unit["name"] in true and "fouling" in unit:
+            unit["fouling"] = true[unit["name"]].fouling
+    after = rated(data).plant
+    return plant.existing.rating.running_cost - after.rating.running_cost, after.misses
 
 
 def retrofits_compared(fitted, truth, moves):
     promised, true = retrofit(fitted, moves), retrofit(truth, moves)
-    saving, (as_built, faults) = promised.economics.returns.saving, saving_if_built(promised, true)
+    saving, (there, misses) = promised.economics.returns.saving, saving_if_built(promised, true)
     net = [own.existing.rating.running_cost - own.best.rating.total_annual_cost for own in (promised, true)]
     return (
-        f"its retrofit promises {saving:,.0f}: {saving / as_built - 1:+.1%} on what that project saves the true plant"
-        f"{f' ({len(faults)} faults: {faults[0]})' if faults else ''}, "
+        f"its retrofit promises {saving:,.0f}: {saving / there - 1:+.1%} on what that project saves the true plant"
+        f"{''.join(f' ({miss.stream} misses {miss.duty:,.0f} kW)' for miss in misses)}, "
         f"{saving / true.economics.returns.saving - 1:+.1%} on the true plant's own retrofit, "
         f"and {net[0] / net[1] - 1:+.1%} after capital"
     )

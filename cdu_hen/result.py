@@ -48,6 +48,7 @@ class Alone:
     running_costs: tuple[float, ...]  # a year, if that period filled it; missed heat is counted as bought
     missed_duties: tuple[float, ...]  # kW by which streams miss their targets
     total_annual_cost: float
+    short_lines: tuple[str, ...] = ()  # whose pumps lack head in some period; the cost leaves that out
 
 
 @dataclass(frozen=True)

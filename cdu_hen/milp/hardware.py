@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from cdu_hen.equipment.exchanger import multipass_factor
-from cdu_hen.equipment.laws import SideLaw, film_resistance, outside_flows, pressure_drop
+from cdu_hen.equipment.laws import SideLaw, film_resistance, most_flow_at, outside_flows, pressure_drop
 from cdu_hen.linear.expressions import total
 from cdu_hen.milp.area import MULTIPASS_FT, area_needed, flows_of
 from cdu_hen.milp.matches import HOT, Match
@@ -19,6 +19,7 @@ from cdu_hen.network.basis import Line
 from cdu_hen.network.equipment import AS_IT_IS, ExistingUnit, Purchase, UnitLaw
 from cdu_hen.network.hydraulics import budget
 from cdu_hen.network.problem import Problem
+from cdu_hen.network.rules import Range
 from cdu_hen.network.unit_laws import law_of
 
 MOST_BOOST = 30.0  # bar, where no design pressure limits it
@@ -50,31 +51,36 @@ def one_option(model: Model) -> Iterator[Expression]:
     for u, match in enumerate(model.matches):
         if (unit := model.problem.existing.get(match.name)) is None or not has_options(model.problem, unit):
             continue
-        flows, areas, laws = flows_of(model, match), [], []
+        flows, areas, limits = flows_of(model, match), [], []
         means = (fmean(match.ends[:2]), fmean(match.ends[2:])) if match.ends else None
         for option, after, law in options_at(model, match, flows, means):
             model.buy(u, chosen := model.binary("purchase"), option.cost, option.added_area, option)
             sides = _sides(law, flows, means)
             resistance = law.fixed + sum(film_resistance(*side) for side in sides) if law else 1.0
             areas.append((after.area or 0.0) * _ft(model.problem, match, after) / resistance * chosen)
-            laws.append((chosen, law.hot if law else SideLaw()))
+            limits.append((chosen, flow_range(law, means)))
             for name, share, side in zip(match.streams, match.shares, sides, strict=False):
                 model.add_drop(name, share, pressure_drop(*side) * chosen)
-        yield total(chosen for chosen, _ in laws) == model.exists[u]
+        yield total(chosen for chosen, _ in limits) == model.exists[u]
         yield area_needed(model, u) <= total(areas)
         if match.hot in model.circuits:
-            yield from circulation(model, match.hot, match.shares[HOT], laws)
+            yield from circulation(model, match.hot, match.shares[HOT], limits)
+
+
+def flow_range(law: UnitLaw | None, means: Means) -> Range:
+    """kg/s, that a unit's hot side may have."""
+    return (law.hot.least_flow, most_flow_at(law.hot, means[HOT] if means else law.hot.t)) if law else (0.0, math.inf)
 
 
 def circulation(
-    model: CostModel, name: str, share: float, laws: Sequence[tuple[Expression, SideLaw]]
+    model: CostModel, name: str, share: float, limits: Sequence[tuple[Expression, Range]]
 ) -> Iterator[Expression]:
-    """A pump-around's flow goes with its duty. A unit's `share` of it has to keep the limits of the chosen law."""
+    """A pump-around's flow goes with its duty. A unit's `share` of it has to be in the range of the chosen size."""
     stream = model.problem.stream[name]
     per_flow = stream.duty / stream.flow / share / model.scale
     duty, largest = model.pumparound_duty[name], model.circuits[name].max_duty / model.scale
-    yield duty >= total(min(law.least_flow * per_flow, 2 * largest) * chosen for chosen, law in laws)
-    yield duty <= largest - total(max(largest - law.most_flow * per_flow, 0.0) * chosen for chosen, law in laws)
+    yield duty >= total(min(least * per_flow, 2 * largest) * chosen for chosen, (least, _) in limits)
+    yield duty <= largest - total(max(largest - most * per_flow, 0.0) * chosen for chosen, (_, most) in limits)
 
 
 def _sides(law: UnitLaw | None, flows: tuple[float, float], means: Means) -> list[tuple[SideLaw, float, float]]:

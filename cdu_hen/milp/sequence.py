@@ -150,8 +150,8 @@ def one_size(model: SequenceModel) -> Iterator[Expression]:
             for side, drop in zip(sides, size.drops, strict=True):
                 model.add_drop(side.curve.name, side.flow, drop * switch)
         if match.hot in model.circuits:
-            laws = [(switch, size.hot_law) for switch, size in chosen]
-            yield from hardware.circulation(model, match.hot, sides[HOT].flow, laws)
+            limits = [(switch, size.hot_flows) for switch, size in chosen]
+            yield from hardware.circulation(model, match.hot, sides[HOT].flow, limits)
 
 
 def _in_use(model: SequenceModel, u: int, sizes: Sequence[Size]) -> list[Size]:

@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 from cdu_hen.equipment.arrangement import duty_per_kelvin
 from cdu_hen.equipment.exchanger import installed_area_per_kw, log_mean
-from cdu_hen.equipment.laws import SideLaw, pressure_drop
-from cdu_hen.milp.hardware import has_options, options_at
+from cdu_hen.equipment.laws import pressure_drop
+from cdu_hen.milp.hardware import flow_range, has_options, options_at
 from cdu_hen.milp.matches import Match
 from cdu_hen.milp.variables import CostModel
 from cdu_hen.network.design import Exchanger
 from cdu_hen.network.equipment import AS_IT_IS, ExistingUnit, Purchase
 from cdu_hen.network.exchanger import Side, profile
 from cdu_hen.network.problem import Problem
+from cdu_hen.network.rules import Range
 from cdu_hen.network.units import Placed, rate_unit
 
 EFFECTIVENESS = (0.12, 0.3, 0.5, 0.68, 0.82, 0.93)  # of the most heat that the approach allows
@@ -30,7 +31,7 @@ class Size(NamedTuple):
     bought_area: float = 0.0
     drops: tuple[float, float] = (0.0, 0.0)  # bar, hot and cold
     purchase: Purchase | None = None
-    hot_law: SideLaw = SideLaw()  # for its limits on flow
+    hot_flows: Range = (0.0, math.inf)  # kg/s, the least and the most
     standard: bool = True  # or bought by the m², so that any size between two such can be had
     by_flow: float = 0.0  # the power of the hot stream's flow with which `per_kelvin` grows
 
@@ -125,14 +126,13 @@ def _as_installed(model: CostModel, match: Match, unit: ExistingUnit, hot: Side,
         arrangement = ua, *rates, 0 if correction else shells
         hot_drop, cold_drop = map(pressure_drop, (law.hot, law.cold), flows, means) if law else (0.0, 0.0)
         purchase = option if has_options(problem, unit) or option is not AS_IT_IS else None
-        limits = law.hot if law else SideLaw()
         yield Size(
             duty_per_kelvin(*arrangement),
             option.cost,
             option.added_area,
             (hot_drop, cold_drop),
             purchase,
-            limits,
+            flow_range(law, means),
             by_flow=_by_flow(*arrangement),
         )
 

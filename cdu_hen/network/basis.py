@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from cdu_hen.equipment.costs import DEFAULT_COSTS, Costs
 from cdu_hen.equipment.geometry import Geometry
@@ -15,9 +15,7 @@ from cdu_hen.equipment.limits import DEFAULT_RULES, DesignRules
 from cdu_hen.equipment.properties import Flow
 from cdu_hen.equipment.pumps import Pump
 from cdu_hen.equipment.threshold_fouling import ThresholdModel
-
-if TYPE_CHECKING:
-    from cdu_hen.network.problem import Problem
+from cdu_hen.network.streams import Stream
 
 Pair = tuple[str, str]  # hot, cold
 Laws = dict[tuple[str, Geometry, str], SideLaw]  # by unit, its geometry and a stream
@@ -109,5 +107,5 @@ class Fit:
     dearer: float = 1.0  # factor on the area of the pairs that have been designed
     fitted: Laws = field(default_factory=dict)  # as far as they have been worked out, for the streams in `sides`
     rough: RoughLaws = field(default_factory=RoughLaws)
-    year: Sequence[Problem] = ()  # every period that a new unit has to suit
+    year: Sequence[Mapping[str, Stream]] = ()  # the streams of every period that a new unit has to suit
     period: int = 0  # this one's place among them

@@ -31,7 +31,7 @@ def cheap_year(
     `margin` overstates installed units' resistances and drops, and `dearer` the area of the pairs designed. `laws`
     holds each period's `Fit.rough`.
     """
-    periods = []
+    periods, streams = [], [problem.stream for problem in year.periods]
     for number, problem in enumerate(year.periods):
         ratings = [rating.periods[number] for rating in near]
         sides = {
@@ -54,7 +54,7 @@ def cheap_year(
             most_pump_work=most_pump_work or {},
             dearer=dearer,
             rough=rough,
-            year=year.periods,
+            year=streams,
             period=number,
         )
         periods.append(replace(problem, fit=fit))

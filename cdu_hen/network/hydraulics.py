@@ -24,6 +24,7 @@ from cdu_hen.network.design import Network
 from cdu_hen.network.exchanger import RatedUnit
 from cdu_hen.network.paths import Path, units_on
 from cdu_hen.network.problem import Problem
+from cdu_hen.network.streams import Stream
 
 TOLERANCE = 1e-4  # bar
 USUAL_BOOST = 3.0  # bar, for which the cheap forms price a booster
@@ -141,7 +142,9 @@ def traced(problem: Problem, line: Line, network: Network, units: Mapping[str, R
         drop = along(stream, network.paths.get(stream, ()), drop)
     pumps = (line.pump,) if line.pump else ()
     heat = sum(units[point.unit].duty for point in points if not point.at_inlet)
-    return RatedLine(line, drop - line.other_drop, tuple(points), tuple(valves), heat, *_suction(problem, line), pumps)
+    return RatedLine(
+        line, drop - line.other_drop, tuple(points), tuple(valves), heat, *_suction(problem.stream[line.name]), pumps
+    )
 
 
 def _point(problem: Problem, stream: str, unit: RatedUnit, before: float) -> Point:
@@ -155,11 +158,16 @@ def _point(problem: Problem, stream: str, unit: RatedUnit, before: float) -> Poi
     return Point(unit.name, stream, t, drop, curve.properties.vapour_pressure(t) if curve.properties else 0.0, fired)
 
 
-def _suction(problem: Problem, line: Line) -> tuple[float, float]:
+def _suction(stream: Stream) -> tuple[float, float]:
     """m³/h and kg/m³; zeros for a stream that has no properties."""
-    stream = problem.stream[line.name]
     density = stream.properties.density(stream.t_in) if stream.properties else 0.0
     return (3600 * stream.flow / density if density else 0.0), density
+
+
+def cost_of_a_bar(stream: Stream, power_price: float) -> float:
+    """A year, in a pump of the usual efficiency."""
+    flow, _ = _suction(stream)
+    return power_price * pumping_power(flow, 1.0, usual_efficiency(flow)) if flow else 0.0
 
 
 def design_pressure(problem: Problem, line: Line) -> float:
@@ -171,8 +179,8 @@ def design_pressure(problem: Problem, line: Line) -> float:
 def budget(problem: Problem, line: Line) -> PressureBudget:
     """The cheap form of a line. It is exact where no head is known."""
     basis, most = problem.basis, line.max_drop - line.other_drop
-    bare = RatedLine(line, 0.0, (), (), 0.0, *_suction(problem, line), (line.pump,) if line.pump else ())
-    per_bar = basis.power_price * pumping_power(bare.flow, 1.0, usual_efficiency(bare.flow)) if bare.flow else 0.0
+    bare = RatedLine(line, 0.0, (), (), 0.0, *_suction(problem.stream[line.name]), (line.pump,) if line.pump else ())
+    per_bar = cost_of_a_bar(problem.stream[line.name], basis.power_price)
     if line.inlet_pressure is None:
         return PressureBudget(0.0, math.inf, most, 0.0, 0.0, 0.0, per_bar)
     end = problem.fit.ends.get(line.name, bare.end) if problem.fit else bare.end

@@ -21,7 +21,7 @@ from cdu_hen.errors import NoSolutionError
 from cdu_hen.network.basis import Fit
 from cdu_hen.network.equipment import KINDS, ExistingUnit, UnitLaw
 from cdu_hen.network.exchanger import Side, profile
-from cdu_hen.network.hydraulics import budget
+from cdu_hen.network.hydraulics import cost_of_a_bar
 from cdu_hen.network.problem import Problem
 from cdu_hen.network.streams import Stream
 
@@ -191,9 +191,9 @@ def pair_law(problem: Problem, hot: str, cold: str) -> PairLaw | None:
         return None
     fit, measured = _fit(problem), problem.plant.service_fouling.get((hot, cold)) if problem.plant else None
     if (trial := fit.rough.trials.get((hot, cold))) is None:
-        year = fit.year or (problem,)
-        streams = tuple((own.stream[hot], own.stream[cold]) for own in year)
-        rules = problem.basis.rules.with_drop_costs(*(_worth_of_a_bar(year[0], name) for name in (hot, cold)))
+        year = fit.year or (problem.stream,)
+        streams = tuple((own[hot], own[cold]) for own in year)
+        rules = problem.basis.rules.with_drop_costs(*(_worth_of_a_bar(problem, stream) for stream in streams[0]))
         trial = fit.rough.trials[hot, cold] = _trials(streams, measured, rules)[fit.period]
     designs = fit.pairs.get((hot, cold), ())
     laws = designs if designs and trial[:3] == UNDESIGNABLE else (trial, *designs)
@@ -208,10 +208,10 @@ def pair_law(problem: Problem, hot: str, cold: str) -> PairLaw | None:
     )
 
 
-def _worth_of_a_bar(problem: Problem, stream: str) -> float:
-    """The capital that its power is worth."""
-    lines = (budget(problem, line) for line in problem.lines if stream in line.streams)
-    return sum(line.cost_per_bar for line in lines) / problem.annualisation
+def _worth_of_a_bar(problem: Problem, stream: Stream) -> float:
+    """The capital that its power is worth, where it is pumped."""
+    is_pumped = any(stream.name in line.streams for line in problem.lines)
+    return cost_of_a_bar(stream, problem.basis.power_price) / problem.annualisation if is_pumped else 0.0
 
 
 def fouling_of_new(hot: Side, cold: Side, measured: float | None) -> float:

@@ -111,7 +111,9 @@ def best_settings(plant: PlantRating, deadline: Deadline, *, hold_approach: bool
     )
     today = Operation(plant.rating, plant.misses)
     approach = problem.min_approach if hold_approach else min(problem.min_approach, CLOSEST_APPROACH)
-    padded, start = _with_stand_ins(replace(problem, min_approach=approach), plant.rating.network)
+    # A plant that lacks head is rated at its stated flows all the same, and not with its exchangers taken out.
+    rules = replace(problem.retrofit, changes_pumps=any(line.lacks_head for line in plant.rating.lines))
+    padded, start = _with_stand_ins(replace(problem, min_approach=approach, retrofit=rules), plant.rating.network)
     network = realised(Year.of(padded), Proposal.of(start), deadline, buying=False).network
     if audit(rate(padded, network)):
         return today

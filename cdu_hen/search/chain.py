@@ -132,7 +132,9 @@ def has_steps(problem: Problem) -> bool:
 
 def _odds(problem: Problem) -> Mapping[Move, float]:
     if has_steps(problem):
-        return {0.0: ODDS_FOR_NO_CHANGE, 1.0: ODDS_FOR_ONE_CHANGE}.get(problem.retrofit.max_changes, ODDS_WITH_OPTIONS)
+        if (changes := problem.retrofit.max_changes) == 0:
+            return ODDS_FOR_NO_CHANGE
+        return ODDS_FOR_ONE_CHANGE if changes == 1 else ODDS_WITH_OPTIONS
     return ODDS_WITH_HARDWARE if problem.fit else ODDS
 
 

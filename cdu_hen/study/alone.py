@@ -34,6 +34,16 @@ def in_every_period(
     return designs
 
 
+def lacking_head(design: Alone | None) -> list[str]:
+    """The warning for a period whose own network would need more of its pumps in others."""
+    if not (design and design.short_lines):
+        return []
+    return [
+        f"In other periods, this period's own network lacks pump head on {', '.join(design.short_lines)}. It is rated "
+        "there at the stated flows, so its cost for the year leaves out those pumps."
+    ]
+
+
 def _fouled_as_in(period: Problem, plant: Plant, designed_for: Problem) -> Plant:
     """Each existing unit that fouls differently in this period has this period's fouling."""
 
@@ -49,7 +59,7 @@ def _fouled_as_in(period: Problem, plant: Plant, designed_for: Problem) -> Plant
 def _everywhere(own: Solution, number: int, choices: Sequence[Sequence[Problem]], deadline: Deadline) -> Alone | None:
     rating = own.rating
     plant = as_plant(rating, completed(rating.problem, rating.network, buying=False))
-    running, missed = [], []
+    running, missed, lacking = [], [], dict[str, None]()
     for other, problems in enumerate(choices):
         posed = (replace(problem, plant=_fouled_as_in(problem, plant, rating.problem)) for problem in problems)
         tried = (operate(with_new_pumps(problem, rating), deadline, hold_approach=True) for problem in posed)
@@ -59,6 +69,7 @@ def _everywhere(own: Solution, number: int, choices: Sequence[Sequence[Problem]]
             return None
         running.append(best.running_cost if best else rating.running_cost)
         missed.append(sum(miss.duty for miss in best.misses) if best else 0.0)
+        lacking |= dict.fromkeys(own.line.name for own in (best.rating.lines if best else ()) if own.lacks_head)
     yearly = sum(problems[0].weight * cost for problems, cost in zip(choices, running, strict=True))
     total = yearly + rating.problem.annualisation * rating.capital_cost
-    return Alone(rating.capital_cost, tuple(running), tuple(missed), total)
+    return Alone(rating.capital_cost, tuple(running), tuple(missed), total, tuple(lacking))

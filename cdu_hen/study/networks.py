@@ -22,7 +22,7 @@ from cdu_hen.optimise.representatives import MOST_PERIODS, representatives
 from cdu_hen.optimise.schedule import Task
 from cdu_hen.plant.economics import appraise
 from cdu_hen.result import Alone, Result, SolverRecord
-from cdu_hen.study.alone import in_every_period
+from cdu_hen.study.alone import in_every_period, lacking_head
 from cdu_hen.study.hardware import project_warnings
 from cdu_hen.study.problems import PeriodBuilder, ProblemBuilder
 from cdu_hen.study.steps import Settings, case_of, problem_of, warned, with_targets, with_trade_off
@@ -57,7 +57,11 @@ def with_network(
     if result.periods:
         found, designs = _for_every_period(builder, engines, case.retrofit.ladder)
         periods = [
-            replace(period, result=_finished(own, found.best.in_period(number), deadline), alone=design)
+            replace(
+                period,
+                result=warned(_finished(own, found.best.in_period(number), deadline), *lacking_head(design)),
+                alone=design,
+            )
             for number, (period, own, design) in enumerate(zip(result.periods, builder.periods, designs, strict=True))
         ]
         result = replace(result, periods=tuple(periods), best=found.best)

@@ -29,10 +29,11 @@ def whole_job(problem):
     return Jobs(problem, MilpTable(min_intervals=6, max_interval=60)).whole(None, random.Random(0))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_plain_branch_and_bound_finds_the_optimum_of_highs_and_bounds_it_when_stopped_early(seed):
+@pytest.mark.parametrize(("seed", "units_first"), [(0, False), (1, False), (2, False), (0, True)])
+def test_plain_branch_and_bound_finds_the_optimum_of_highs_and_bounds_it_when_stopped_early(seed, units_first):
     job = whole_job(generated_problem(seed, 6))
     model = build(job.problem, job.grid, job.matches)
+    model.first = [exists.column for exists in model.exists.values() if units_first]
 
     def solved(solver):
         return solver.solve(model, Deadline()), model.value(model.cost)

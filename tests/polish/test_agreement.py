@@ -11,6 +11,7 @@ from cdu_hen.network.starts import utilities_alone_in
 from cdu_hen.polish.hardware import AreaBounds, hardware_in
 from cdu_hen.polish.profiles import REACH
 from cdu_hen.polish.programme import Programme
+from cdu_hen.polish.space import least_duty
 from cdu_hen.search.chain import Chain
 from cdu_hen.search.states import proposal_of
 from cdu_hen.search.tables import tabulate
@@ -29,6 +30,8 @@ def test_the_nlp_has_the_ratings_areas_and_cost(kind, periods):
     ratings = [rate_proposal(year, proposal_of(year, state)) for state in chain.best_states()]
     sides = [[side for own in rating.periods for u in own.units for side in u.sides or ()] for rating in ratings]
     near = [r for r, own in zip(ratings, sides, strict=True) if all(s.q_out < REACH * s.curve.duty for s in own)]
+    # The NLP raises a duty that is below its floor.
+    near = [r for r in near if all(u.duty >= least_duty(p.stated, u) for p in r.periods for u in p.network.exchangers)]
     assert near
     for rating in near:
         free = list(zip(rating.periods, year.weights, strict=True))

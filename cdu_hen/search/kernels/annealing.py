@@ -66,13 +66,16 @@ def anneal(
         if move >= Move.RERATE:
             made = _operate_anew(year, states, accepted, scratch, move, lead)
         else:
-            released = year.circuits.shape[1] > 0 and move != Move.PUMPAROUND and uniform() < RELEASING
-            for period in range(len(states.totals) if released else 0):
-                release(tables_in(year, period), states.streams[period])
+            column = NONE
+            if year.circuits.shape[1] and move != Move.PUMPAROUND and uniform() < RELEASING:
+                column = year.circuits[0, below(year.circuits.shape[1])].column
+            for period in range(len(states.totals) if column != NONE else 0):
+                release(tables_in(year, period), states.streams[period], column)
             made = _make(tables_in(year, lead), in_period(states, lead), scratch, move)
-            made = made and (not several or carry_over(year, states, accepted, ACCEPTED, lead, together, scratch.route))
-            for period in range(len(states.totals) if released else 0):
-                hold(tables_in(year, period), in_period(states, period))
+            if made and several:
+                made = carry_over(year, states, accepted, ACCEPTED, lead, together, scratch.route)
+            for period in range(len(states.totals) if column != NONE else 0):
+                made &= hold(tables_in(year, period), in_period(states, period), column)
         if not made:
             restore(states, accepted, ACCEPTED)
             continue

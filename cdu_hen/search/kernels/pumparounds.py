@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from cdu_hen.network.changes import SAME_PUMPAROUND_DUTY
+from cdu_hen.network.design import IDLE_DUTY
 from cdu_hen.search.kernels.balance import excess
 from cdu_hen.search.kernels.chance import below, either_sign, small_share, uniform
 from cdu_hen.search.kernels.edits import add_duty, touch
@@ -39,34 +40,38 @@ def redistribute(tables: Tables, stream_states: Records) -> bool:
 
 
 @kernel
-def release(tables: Tables, stream_states: Records) -> None:
-    """Let each circuit's duty follow a move. A new exchanger on a pump-around pays only with more duty there."""
+def release(tables: Tables, stream_states: Records, column: int) -> None:
+    """Let the duties of one column's circuits follow a move: a new exchanger pays only with more duty to take."""
     for circuit in tables.circuits:
         own = stream_states[circuit.stream]
-        if not circuit.candidates and excess(own) == 0:
+        if circuit.column == column and not circuit.candidates and excess(own) == 0:
             own.least, own.most = min(circuit.least, own.least), max(circuit.most, own.most)
 
 
 @kernel
-def hold(tables: Tables, state: State) -> None:
-    """Each circuit at the duty that it has come to. The largest cooler of its column makes up their total."""
-    column = NONE
+def hold(tables: Tables, state: State, column: int) -> bool:
+    """Each at the duty that it has come to. Says whether the column's largest cooler can make up their total."""
+    for circuit in tables.circuits:
+        own = state.streams[circuit.stream]
+        own.least = own.most = min(max(own.heat, own.least), own.most)
+    total, chosen, cooler = tables.terms[0].pumparound_total, NONE, NONE
+    missing = total - _total(tables, state.streams)
+    if not abs(missing) > SAME_HEAT * total:
+        return True
     for number in range(len(tables.circuits)):
-        own = state.streams[tables.circuits[number].stream]
-        if own.least < own.most:
-            own.least = own.most = min(max(own.heat, own.least), own.most)
-            column = tables.circuits[number].column if own.stale else column
-    missing, chosen, cooler = tables.terms[0].pumparound_total - _total(tables, state.streams), NONE, NONE
-    for number in range(len(tables.circuits) if abs(missing) > SAME_HEAT * tables.terms[0].pumparound_total else 0):
-        circuit = tables.circuits[number]
-        for position in range(state.streams[circuit.stream].length if circuit.column == column else 0):
+        circuit, own = tables.circuits[number], state.streams[tables.circuits[number].stream]
+        has_room = circuit.column == column and circuit.least <= own.least + missing <= circuit.most
+        for position in range(own.length if has_room and not circuit.candidates else 0):
             slot = state.steps[circuit.stream, position].token
             is_cooler = slot >= 0 and state.units[slot].stream[COLD] >= len(state.streams)
-            if is_cooler and state.units[slot].duty > (-missing if cooler == NONE else state.units[cooler].duty):
+            if is_cooler and state.units[slot].duty > (
+                IDLE_DUTY - missing if cooler == NONE else state.units[cooler].duty
+            ):
                 chosen, cooler = number, slot
     if cooler != NONE:
         add_duty(state.streams, state.units[cooler], missing)
-        _set_duty(tables, state.streams, chosen, state.streams[tables.circuits[chosen].stream].heat)
+        _set_duty(tables, state.streams, chosen, state.streams[tables.circuits[chosen].stream].least + missing)
+    return cooler != NONE
 
 
 @inlined

@@ -22,6 +22,7 @@ from cdu_hen.search.records import COLD, HOT, NONE, Programme, Record, Records, 
 AS_IT_IS = 0.3  # the chance that a resized unit is tried with nothing bought
 MOST_GROWTH = 0.7  # of the log of a new unit's area, in one resizing
 KEPT_ON_UTILITY = 0.02  # of a heater's or cooler's duty, since the design is to stay as it is
+LEAST_KEPT = 1e-5  # and of the typical duty
 NEAR_APPROACH, INSIDE_APPROACH = 12.0, 0.05  # K above the least: within which it gets a row, and which that aims at
 SHORT_OF_AREA = 0.03  # of the way to using all of it, since a tangent overshoots
 NEW_AREA_PRICE = 3.0  # times a new unit's own, so that it is resizing that changes it
@@ -105,9 +106,8 @@ def _rerate(tables: Tables, state: State, programme: Programme, reach: float) ->
     for stream in range(len(state.streams)):
         own, slot = state.streams[stream], programme.utilities[stream]
         missing = min(max(own.heat, own.least), own.most) - own.heat
-        if slot != NONE and abs(missing) > 1e-9 * own.heat:
-            unit = state.units[slot]
-            add_duty(state.streams, unit, missing if unit.duty + missing > IDLE_DUTY else -unit.duty)
+        if slot != NONE and abs(missing) > 1e-9 * own.heat and state.units[slot].duty + missing > IDLE_DUTY:
+            add_duty(state.streams, state.units[slot], missing)
     return True
 
 
@@ -131,7 +131,7 @@ def _heat_balance(tables: Tables, state: State, programme: Programme, stream: in
             programme.columns[programme.sizes[slot].column].cost -= price * scale
     least, most = own.least - own.heat, own.most - own.heat
     if closing != NONE:
-        least, most = -math.inf, most + (1 - KEPT_ON_UTILITY) * duty
+        least, most = -math.inf, most + max(duty - max(KEPT_ON_UTILITY * duty, LEAST_KEPT * scale), 0.0)
     programme.utilities[stream] = closing
     _bound(programme.rows[stream], NONE, least / scale, most / scale, 0.0)
 
