@@ -211,7 +211,7 @@ def _short_of_area(size: Size) -> Iterator[str]:
 def _flow_faults(law: SideLaw, side: Side) -> Iterator[str]:
     if outside_flows(law, flow := side.mass_flow or 1.0, side.t_mean) > 10 * ENOUGH:
         limit, why = (law.least_flow, "least") if flow < law.least_flow else (most_flow_at(law, side.t_mean), "most")
-        yield f"gets {flow / limit:.0%} of the flow of {side.curve.name} that gives its {why} velocity"
+        yield f"gets {flow:.3g} kg/s of {side.curve.name}, and {limit:.3g} gives its {why} velocity"
 
 
 def _from_data_sheet(placed: Placed, unit: ExistingUnit, kind: Technology, purchase: Purchase | None) -> RatedUnit:

@@ -41,7 +41,7 @@ COUNTED_MILP_EFFORT = 4  # subproblems, where the search is counted in moves and
 ON_COMPOSITES, ON_FEWER_PERIODS, ON_THE_MEAN = 0.45, 0.6, 0.45
 CARRIED, PIPED = 4, 12  # of its best networks: to all periods, and to mixing groups
 MOVES_PER_REPIPING, MOVES_PER_BUILD = 5_000, 100_000  # where the effort is counted
-MOST_HIDDEN, LEFT_FOR_SEARCH = 32.0, 18.0  # seconds of the first compiling that the MILP fills; and after them
+MOST_HIDDEN, LEFT_FOR_SEARCH = 38.0, 18.0  # seconds of the first compiling that the MILP fills; and after them
 MOST_BUILT = 8  # networks, in a round
 
 
@@ -95,6 +95,11 @@ class Engines:
     @property
     def searches(self) -> bool:
         return self.method != "milp" and SEARCH not in self.record.failures
+
+    @property
+    def is_counted(self) -> bool:
+        """Whether it goes by moves or models, and not by the clock."""
+        return bool(self.search.moves if self.searches else self.milp.effort)
 
     def compiled(self, meanwhile: Callable[[Engines], object] | None = None) -> Engines:
         """With the search ready. While it is first compiled the MILP can work, and any other wait is given back."""

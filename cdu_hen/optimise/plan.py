@@ -116,7 +116,7 @@ def find_one_network(
     start(today.archive, plant, engines.deadline.share(0.1))
     rounds = Rounds(today, loop)
     if rounds.is_modelled:
-        count = 1 + int(min(engines.deadline.remaining / SECONDS_A_SEARCH, LEAST_SEARCHES))
+        count = 1 if engines.is_counted else 1 + int(min(engines.deadline.remaining / SECONDS_A_SEARCH, LEAST_SEARCHES))
         for left in range(count, 0, -1):
             rounds.run(engines.part(1 / left), Engines.search_only)
     else:
@@ -143,7 +143,7 @@ def _on_a_model(rounds: Rounds, engines: Engines, rungs: int, others: Sequence[T
     step = "Looking for the best network" + " and pump-around duties" * bool(rounds.loop)
     periods = len(rounds.today.archive.year)
     # A counted run must repeat, so the clock takes no round of several periods from it.
-    may_be_short = periods > 1 and not (engines.search.moves if engines.searches else engines.milp.effort)
+    may_be_short = periods > 1 and not engines.is_counted
     with_last = not may_be_short or LAST_ROUND * engines.deadline.remaining > LAST_SECONDS * periods
     first = engines.part(1 - LAST_ROUND * with_last)
     longer = LONGER_WITH_PERIODS if periods > 1 else 1.0  # since building takes longer

@@ -51,8 +51,8 @@ RANKED, PATIENT_BUILDS = 5, 2  # of the model's
 BUILDING_SHARES = 0.3, 0.45  # of a round's time, with one period and with several
 BUILDING_SECONDS = 1.1  # for each period; a long round needs no more
 NO_GAIN = 3e-4  # of the objective: an estimate that gains less on the same matches is not built again
-NO_GAIN_BY_PERIODS = NO_GAIN, 2e-3  # likewise, on an estimate that was built: with one period, and with several
-NEAR = 0.003  # of the objective: an estimate this much above the best may yet be below it, once it is designed
+NO_GAIN_WITH_PERIODS = 2e-3  # likewise, on an estimate of several periods that was built
+NEAR = 0.003  # of the objective: one period's estimate this much above the best may be below it, once it is designed
 MOST_WAITS, WAITING_ROOM = 2, 4.0  # for the other thread's building, where so many times a round's own is left
 
 
@@ -185,13 +185,14 @@ class Rounds:
         others = model.by_changes() if model.problem.plant else model.by_units()
         listed = (*distinct(model, RANKED), *sorted(others.values(), key=lambda own: own.objective))
         estimates = [own for own in {id(own): own for own in listed}.values() if _may_gain(own, case.archive)]
+        no_gain, near = (NO_GAIN, NEAR) if len(model.year) == 1 else (NO_GAIN_WITH_PERIODS, NO_GAIN)
         for estimate in estimates[: engines.most_built]:
             best = _least(_known(self.leader(limits), limits))
             owed = estimate.source == MILP and not self.has_milp_network
             tried = self._tried.get(_key(estimate, limits), math.inf)
-            is_new = estimate.objective + NO_GAIN_BY_PERIODS[len(model.year) > 1] * abs(estimate.objective) < tried
+            is_new = estimate.objective + no_gain * abs(estimate.objective) < tried
             wanted = alternatives and pairs_of(estimate) not in map(pairs_of, distinct(case.archive, RANKED))
-            if owed or wanted or (is_new and estimate.objective < best + NEAR / len(model.year) ** 2 * abs(best)):
+            if owed or wanted or (is_new and estimate.objective < best + near * abs(best)):
                 yield estimate
 
     def _build(

@@ -23,8 +23,7 @@ class Task(NamedTuple):
 
 def at_once(engines: Engines) -> int:
     """One, in a counted run, which must repeat."""
-    counted = engines.search.moves if engines.searches else engines.milp.effort
-    return 1 if counted else min(engines.cores, MOST_AT_ONCE)
+    return 1 if engines.is_counted else min(engines.cores, MOST_AT_ONCE)
 
 
 def interleaved(*lists: Sequence[Task]) -> list[Task]:

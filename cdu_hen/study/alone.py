@@ -1,4 +1,4 @@
-"""What a network that was designed for one period alone would cost in the others."""
+"""The network for each period alone, and what it would cost in the others."""
 
 from __future__ import annotations
 
@@ -10,11 +10,31 @@ from cdu_hen.deadline import Deadline
 from cdu_hen.errors import NoSolutionError
 from cdu_hen.network.equipment import ExistingUnit, Plant
 from cdu_hen.network.problem import Problem
+from cdu_hen.optimise.engines import Engines
 from cdu_hen.optimise.operating_case import Solution
+from cdu_hen.optimise.plan import find_one_network
+from cdu_hen.optimise.representatives import MOST_PERIODS, representatives
 from cdu_hen.plant.operation import as_plant, operate, with_new_pumps
 from cdu_hen.polish.fitting import completed
 from cdu_hen.result import Alone
 from cdu_hen.study.problems import ProblemBuilder
+
+
+def each_alone(builder: ProblemBuilder, engines: Engines) -> list[Solution | None]:
+    """Each period's own best network. Of many periods, only those that stand for the others get one."""
+    year, deadline = builder.at(builder.simulations), engines.deadline.without_costs()
+    engines = replace(engines, latest=(engines.latest or deadline).without_costs())
+    numbers = representatives(year).numbers if len(year) > MOST_PERIODS else range(len(year))
+    found: list[Solution | None] = [None] * len(year)
+    for done, number in enumerate(numbers):
+        own = builder.periods[number]
+        deadline.announce(f"The best network for period {own.stated.name} alone")
+        alone = ProblemBuilder((replace(own, stated=replace(own.stated, short=False)),))
+        time_slice = deadline.share(1 / (len(numbers) - done))
+        with contextlib.suppress(NoSolutionError):  # the common network then says what stands in the way
+            today, loop = alone.operating_cases(deadline)
+            found[number] = find_one_network(today, alone.plant, loop, replace(engines, deadline=time_slice))
+    return found
 
 
 def in_every_period(

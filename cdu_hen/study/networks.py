@@ -6,7 +6,6 @@ import contextlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from cdu_hen.deadline import Deadline
 from cdu_hen.errors import NoSolutionError
@@ -17,20 +16,17 @@ from cdu_hen.network.sizing import rate_proposal
 from cdu_hen.network.starts import plain_start
 from cdu_hen.optimise.engines import Engines
 from cdu_hen.optimise.operating_case import OperatingCase, Solution, extend
-from cdu_hen.optimise.plan import Networks, find_networks, find_one_network
-from cdu_hen.optimise.representatives import MOST_PERIODS, representatives
+from cdu_hen.optimise.plan import Networks, find_networks
+from cdu_hen.optimise.representatives import MOST_PERIODS
 from cdu_hen.optimise.schedule import Task
 from cdu_hen.plant.economics import appraise
 from cdu_hen.result import Alone, Result, SolverRecord
-from cdu_hen.study.alone import in_every_period, lacking_head
+from cdu_hen.study.alone import each_alone, in_every_period, lacking_head
 from cdu_hen.study.hardware import project_warnings
 from cdu_hen.study.problems import PeriodBuilder, ProblemBuilder
 from cdu_hen.study.steps import Settings, case_of, problem_of, warned, with_targets, with_trade_off
 from cdu_hen.targets.apart import Apart
 from cdu_hen.targets.bound import bound_on
-
-if TYPE_CHECKING:
-    from cdu_hen.optimise.column_loop import ColumnLoop
 
 TARGET_SECONDS = 0.4  # kept back from the optimisers, for the targets of each period's final streams
 # Shares of the time that is left:
@@ -103,21 +99,10 @@ def _export(builder: ProblemBuilder, result: Result) -> list[str]:
     return [f"The MILP is of one period, so {written.name} holds it on the periods' mean streams."] * (len(year) > 1)
 
 
-def _cases(builder: ProblemBuilder, deadline: Deadline) -> tuple[OperatingCase, ColumnLoop | None]:
-    """That of today, and where pump-around duties are free, what makes the others."""
-    archive = Archive(*builder.at(builder.simulations).periods, on_best=deadline.improved)
-    today = OperatingCase(archive, builder.simulations)
-    if not any(trade_offs := [own.result.trade_off for own in builder.periods]):
-        return today, None
-    from cdu_hen.optimise.column_loop import ColumnLoop
-
-    return today, ColumnLoop(today, trade_offs, builder.at)
-
-
 def optimised(
     builder: ProblemBuilder, engines: Engines, rungs: int, seeds: Sequence[Solution] = (), beside: Sequence[Task] = ()
 ) -> Networks:
-    today, loop = _cases(builder, engines.deadline)
+    today, loop = builder.operating_cases(engines.deadline)
     seeding = engines.deadline.share(SEEDING_SHARE)
     for seed in seeds if len(today.archive.year) <= MOST_PERIODS else ():
         extend(seed, today.archive, seeding)
@@ -129,40 +114,18 @@ def _for_every_period(builder: ProblemBuilder, engines: Engines, rungs: int) -> 
     """The common network, and each period's own. Those are its starts, except with hardware, which finds its own."""
     designs: list[Alone | None] = [None] * len(builder.periods)
     is_exact = builder.periods[0].stated.is_exact
-    alone = (
-        []
-        if is_exact
-        else _each_alone(builder, replace(engines.part(1.0), deadline=engines.deadline.share(ALONE_SHARE)))
-    )
+    first = replace(engines, deadline=engines.deadline.share(ALONE_SHARE), latest=engines.deadline)
+    alone = [] if is_exact else each_alone(builder, first)
 
     def each_in_every_period(own: Engines) -> None:
         seconds = own.deadline.remaining * (1 - ALONE_PART * is_exact)
-        found = alone or _each_alone(builder, own.part(ALONE_PART))
+        found = alone or each_alone(builder, own.part(ALONE_PART))
         (latest := own.latest or own.deadline).announce("Rating each period's own network in the other periods")
         with own.record.working_in_python():
             designs[:] = in_every_period(builder, found, latest.within(2 * seconds))
 
     beside = Task(ELSEWHERE_WEIGHT + ALONE_WEIGHT * is_exact, "Each period's own network", each_in_every_period)
     return optimised(builder, engines, rungs, [own for own in alone if own], [beside]), designs
-
-
-def _each_alone(builder: ProblemBuilder, engines: Engines) -> list[Solution | None]:
-    """Each period's own best network. Of many periods, only those that stand for the others get one."""
-    year, deadline = builder.at(builder.simulations), engines.deadline.without_costs()
-    numbers = representatives(year).numbers if len(year) > MOST_PERIODS else range(len(year))
-    found: list[Solution | None] = [None] * len(year)
-    for done, number in enumerate(numbers):
-        own = builder.periods[number]
-        deadline.announce(f"The best network for period {own.stated.name} alone")
-        alone = ProblemBuilder((replace(own, stated=replace(own.stated, short=False)),))
-        time_slice = deadline.share(1 / (len(numbers) - done))
-        with contextlib.suppress(NoSolutionError):  # the common network then says what stands in the way
-            today, loop = _cases(alone, deadline)
-            latest = (engines.latest or deadline).without_costs()
-            found[number] = find_one_network(
-                today, alone.plant, loop, replace(engines, deadline=time_slice, latest=latest)
-            )
-    return found
 
 
 def _merged(builder: ProblemBuilder, engines: Engines) -> Networks:

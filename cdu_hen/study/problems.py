@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING
 
 from cdu_hen.case.fouling import months_of_run
 from cdu_hen.case.problem import with_retrofit_prices
+from cdu_hen.deadline import Deadline
 from cdu_hen.flowsheet.money import added_steam_co2, other_costs
 from cdu_hen.flowsheet.problem import problem_on, steam_price
+from cdu_hen.network.archive import Archive
 from cdu_hen.network.basis import RunPoint
 from cdu_hen.network.design import Proposal
 from cdu_hen.network.options import Offers, with_options
@@ -19,12 +21,14 @@ from cdu_hen.network.problem import Problem
 from cdu_hen.network.starts import as_it_runs
 from cdu_hen.network.year import Year
 from cdu_hen.optimise.aims import with_aim
+from cdu_hen.optimise.operating_case import OperatingCase
 from cdu_hen.result import Result
 from cdu_hen.study.steps import case_of, problem_of
 from cdu_hen.targets.apart import Apart
 
 if TYPE_CHECKING:
     from cdu_hen.column.simulation import Simulation
+    from cdu_hen.optimise.column_loop import ColumnLoop
 
 
 @dataclass(frozen=True)
@@ -98,6 +102,16 @@ class ProblemBuilder:
     def plant(self) -> Proposal | None:
         ratings = [own.result.existing.rating for own in self.periods if own.result.existing]
         return as_it_runs(ratings) if ratings else None
+
+    def operating_cases(self, deadline: Deadline) -> tuple[OperatingCase, ColumnLoop | None]:
+        """That of today; and where pump-around duties are free, what makes the others."""
+        archive = Archive(*self.at(self.simulations).periods, on_best=deadline.improved)
+        today = OperatingCase(archive, self.simulations)
+        if not any(trade_offs := [own.result.trade_off for own in self.periods]):
+            return today, None
+        from cdu_hen.optimise.column_loop import ColumnLoop
+
+        return today, ColumnLoop(today, trade_offs, self.at)
 
     def at(self, simulations: Sequence[Simulation], free: bool = False, *, merged: bool = False) -> Year:
         return Year(

@@ -43,7 +43,7 @@ def test_timed_rounds_run_two_at_once_on_a_core_each():
     assert [cores for _, cores in seen] == [1] * 4
 
 
-@pytest.mark.parametrize(("seconds", "methods", "given_back"), [(20.0, ["milp"], 0.0), (50.0, ["milp"], 18.0)])
+@pytest.mark.parametrize(("seconds", "methods", "given_back"), [(20.0, ["milp"], 0.0), (50.0, ["milp"], 12.0)])
 def test_the_milp_works_while_the_search_is_first_compiled(monkeypatch, seconds, methods, given_back):
     monkeypatch.setattr(run, "is_compiled", lambda: False)
     monkeypatch.setattr(run, "prepare", lambda deadline: seconds)
