@@ -26,7 +26,7 @@ class SideLaw(NamedTuple):
     drop: float = 0.0  # bar at that flow
     drop_power: float = DROP_POWER
     least_flow: float = 0.0  # for the least velocity
-    most_flow: float = math.inf  # for the most velocity and the most drop
+    most_flow: float = math.inf  # for the most velocity
     t: float = 0.0  # °C: the reference for the mean of its ends
     film_slope: float = 0.0  # share by which the film coefficient rises for each K above that
     drop_slope: float = 0.0  # and by which the drop falls

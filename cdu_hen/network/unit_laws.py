@@ -75,8 +75,7 @@ def side_law(problem: Problem, unit: ExistingUnit, stream: str) -> SideLaw:
         if law.film_power and unit.hot in problem.stream and unit.cold in problem.stream:
             law = _at_usual_velocity(law, problem.basis.rules, kind, in_tubes=unit.tube_side == kind)
     if today := flow_today(problem, unit, stream):
-        least, most = min(law.least_flow, today * (1 - AS_TODAY)), max(law.most_flow, today * (1 + AS_TODAY))
-        return law._replace(least_flow=least, most_flow=most, flow_today=today * (1 + AS_TODAY))
+        return law._replace(least_flow=min(law.least_flow, today * (1 - AS_TODAY)), flow_today=today * (1 + AS_TODAY))
     return law
 
 
@@ -144,7 +143,7 @@ def _fitted(problem: Problem, unit: ExistingUnit, geometry: Geometry, curve: Str
         drop=over * now.pressure_drop,
         drop_power=drop_power,
         least_flow=least,
-        most_flow=min(most.values()),
+        most_flow=most["m/s"],
         t=sum(ends) / 2,
         film_slope=film_slope,
         drop_slope=drop_slope,

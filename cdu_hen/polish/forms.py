@@ -90,7 +90,7 @@ class HardwareModel:
         varies = np.array([[unit.hot in varying for unit in units], [unit.cold in varying for unit in units]])
         self._floored = varies & (self._sides.least_flow[..., 0] > 0)  # type: ignore[index]
         flows = np.array([[side.mass_flow or 0.0 for side in rating.unit[u.name].sides or ()] for u in units]).T
-        most, today = self._sides.most_flow[..., 0], self._sides.flow_today[..., 0]  # type: ignore[index]
+        most, today = most_flow_at(self._sides, self._sides.t)[..., 0], self._sides.flow_today[..., 0]  # type: ignore[index]
         self._capped = np.isfinite(most) & (varies | (flows > np.maximum(NEAR_MOST_FLOW * most, today)))
         self._lines = _Lines(rating, pumps) if problem.lines else None
 

@@ -108,3 +108,12 @@ def test_a_periods_own_network_that_lacks_head_in_another_is_named():
     result = studied("retrofit", data | {"periods": [{"name": "usual"}, {"name": "full", "streams": [more]}]})
     assert result.periods[0].alone.short_lines == ("crude",)
     assert any(text.startswith("Period usual:") and "lacks pump head on crude" in text for text in result.warnings)
+
+
+def test_a_unit_at_its_most_drop_may_run_hotter_but_not_colder():
+    problem, plant = posed(train())
+    unit, rules = plant.rating.unit["E3"], problem.basis.rules
+    rules = replace(rules, hot=replace(rules.hot, most_drop=unit.drops[0]))
+    problem = replace(problem, basis=replace(problem.basis, rules=rules), plant=replace(problem.plant, flows={}))
+    law = law_of(cheap_year(Year.of(problem), [plant.rating]).typical, unit.installed, unit.hot, unit.cold).hot
+    assert most_flow_at(law, law.t - 10) < law.flow < most_flow_at(law, law.t + 10)
