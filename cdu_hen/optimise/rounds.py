@@ -66,7 +66,6 @@ class Rounds:
     _undesigned: Counter[Pair] = field(default_factory=Counter)  # the rounds in which a pair found no standard size
     _laws: dict[int, RoughLaws] = field(default_factory=lambda: defaultdict(RoughLaws))  # by period
     _tried: dict[Hashable, float] = field(default_factory=dict)  # the least estimate built, by limits and matches
-    _tuned: Candidate | None = None
     _quickest_build: float = math.inf  # seconds, of those that held
 
     @property
@@ -128,10 +127,9 @@ class Rounds:
     def tune(self, engines: Engines) -> None:
         """The best network's pump-around duties were chosen for an estimate. Its hardware may do better at others."""
         case = self.leader()
-        if self.loop and (best := case.archive.best) and best.rating.problem.is_exact and best is not self._tuned:
+        if self.loop and (best := case.archive.best) and best.rating.problem.is_exact:
             with engines.record.working_in_python():
                 self._at_its_own_duties(best.rating, best.source, case, {}, engines.latest or engines.deadline)
-            self._tuned = self.leader().archive.best
 
     def gather(self, engines: Engines) -> None:
         """Alternatives share the best network's streams. So those built at other pump-around duties are run at its."""
